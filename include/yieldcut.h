@@ -1,0 +1,487 @@
+/* yieldcut: yield estimation, design centering and tolerance assignment.
+ *
+ * Written by cbindgen from src/ffi; `make header` refreshes it.
+ *
+ * Status   0 is success. Negative is an error: outputs are untouched, handles stay usable, and yc_last_error has the
+ *          text. Positive is a result with a caveat.
+ * Arrays   A point, cut or model is contiguous: C x[n][k] is Fortran X(K,N). Indices count from 0. An array must be
+ *          as long as its description says, and an output must not overlap an input.
+ * NULL     An argument called optional may be NULL.
+ * Threads  Calls that take a const handle may share it among threads.
+ */
+
+#ifndef YIELDCUT_H
+#define YIELDCUT_H
+
+#include <stdint.h>
+
+/**
+ * The most simulations to ask for, at most 10,000,000. By default the task chooses from the number of parameters.
+ */
+#define YC_OPTION_MAX_SIMULATIONS 1
+
+/**
+ * The simulations told since the study last started; those given to it are not counted. 1 value.
+ */
+#define YC_RESULT_SIMULATIONS 1
+
+/**
+ * How many of those had a NaN response. 1 value.
+ */
+#define YC_RESULT_FAILED_SIMULATIONS 2
+
+/**
+ * The budget in force, set or default. 1 value.
+ */
+#define YC_RESULT_MAX_SIMULATIONS 3
+
+/**
+ * The nominals of the best design. k values.
+ */
+#define YC_RESULT_NOMINAL 4
+
+/**
+ * Its tolerances, each absolute or relative as in the starting design. k values.
+ */
+#define YC_RESULT_TOLERANCE 5
+
+/**
+ * The simulations used up to each step of the history. 1 value a step.
+ */
+#define YC_RESULT_HISTORY_SIMULATIONS 6
+
+/**
+ * The yield as the method saw it at each step, which may rest on a model alone. 1 value a step.
+ */
+#define YC_RESULT_HISTORY_YIELD 7
+
+/**
+ * The nominals at each step. k values a step.
+ */
+#define YC_RESULT_HISTORY_NOMINAL 8
+
+/**
+ * The tolerances at each step. k values a step.
+ */
+#define YC_RESULT_HISTORY_TOLERANCE 9
+
+/**
+ * The yield of the best design, from the real simulator. 1 value.
+ */
+#define YC_RESULT_YIELD 100
+
+/**
+ * The low and high ends of its 95% interval. 2 values.
+ */
+#define YC_RESULT_INTERVAL 101
+
+/**
+ * 1 - yield, accurate however small it is. 1 value.
+ */
+#define YC_RESULT_LOSS 102
+
+/**
+ * The low and high ends of the loss's 95% interval. 2 values.
+ */
+#define YC_RESULT_LOSS_INTERVAL 103
+
+/**
+ * The yield, guided by a model and corrected on the simulator. It turns to rare failures by itself.
+ */
+#define YC_TASK_ESTIMATE 1
+
+/**
+ * The yield by plain Monte Carlo, with an exact binomial interval.
+ */
+#define YC_TASK_MONTE_CARLO 2
+
+/**
+ * A loss too small to sample directly, and each spec's worst-case point.
+ */
+#define YC_TASK_RARE_FAILURES 3
+
+/**
+ * Porter's probable worst case and the distribution of one response.
+ */
+#define YC_TASK_PORTER 4
+
+/**
+ * The nominals of highest yield, on models that are updated as the design moves.
+ */
+#define YC_TASK_CENTER 5
+
+/**
+ * The same by the route of Abdel-Malek and Bandler: sparse models, moving cuts and least pth.
+ */
+#define YC_TASK_CENTER_BY_CUTS 6
+
+/**
+ * The same by Soin and Spence's centers of gravity, which need only pass or fail.
+ */
+#define YC_TASK_CENTER_BY_GRAVITY 7
+
+/**
+ * The nominals and tolerances of least cost for a required yield, or with every vertex feasible.
+ */
+#define YC_TASK_TOLERANCES 8
+
+/**
+ * The nominals and tolerances of least cost per good circuit.
+ */
+#define YC_TASK_COST_PER_GOOD_CIRCUIT 9
+
+/**
+ * The cheapest choice from priced tolerances and E-series nominals for a required yield.
+ */
+#define YC_TASK_PARTS 10
+
+/**
+ * What varies: an outcome is `x[i] = nominal[i] + tolerance[i] * mu[i]`, with `mu` random.
+ */
+typedef struct yc_design yc_design;
+
+/**
+ * A task on a design and specs. Calls on one study from several threads take turns.
+ *
+ * A setter on a study that has started makes it start again, with a new budget and all its simulations given to it.
+ */
+typedef struct yc_study yc_study;
+
+/**
+ * 0 is success, negative is an error, positive is a result with a caveat.
+ */
+typedef int32_t yc_status;
+
+/**
+ * Fills `responses[m]`, which start as NaN, for `point[k]`. A response left NaN is a failed simulation.
+ * Returns 0 to go on; anything else stops the study and discards this call's responses.
+ */
+typedef int32_t (*yc_simulator)(int32_t k, const double *point, int32_t m, double *responses, void *user);
+
+/**
+ * Sets `cost` for the design with `nominal[k]` and `tolerance[k]`. Returns 0 to go on; anything else stops the study.
+ */
+typedef int32_t (*yc_cost)(int32_t k, const double *nominal, const double *tolerance, double *cost, void *user);
+
+/**
+ * Success.
+ */
+#define YC_OK 0
+
+/**
+ * The work has not ended; this is the best result so far.
+ */
+#define YC_UNFINISHED 1
+
+/**
+ * The caller stopped the work; this is the best result so far.
+ */
+#define YC_STOPPED 2
+
+/**
+ * The budget ran out before the goal was reached.
+ */
+#define YC_BUDGET_SPENT 3
+
+/**
+ * The usual accuracy was not reached; see the error estimate.
+ */
+#define YC_INACCURATE 4
+
+/**
+ * The search stalled at a point that it could not show to be optimal.
+ */
+#define YC_STALLED 5
+
+/**
+ * Nothing was found that meets the constraints; this is the nearest miss.
+ */
+#define YC_INFEASIBLE 6
+
+/**
+ * A response is not monotonic over the tolerance box.
+ */
+#define YC_NOT_MONOTONIC 7
+
+/**
+ * A worst case lies inside the tolerance box rather than at a vertex.
+ */
+#define YC_INTERIOR_WORST_CASE 8
+
+/**
+ * The study wants costs, not simulations; call yc_study_ask_costs.
+ */
+#define YC_COST_WANTED 9
+
+/**
+ * A required pointer is NULL or misaligned.
+ */
+#define YC_ERROR_POINTER -1
+
+/**
+ * A count, index, capacity or work array is out of range.
+ */
+#define YC_ERROR_SIZE -2
+
+/**
+ * A value is NaN, infinite or outside its range.
+ */
+#define YC_ERROR_VALUE -3
+
+/**
+ * The points or the matrix do not determine an answer.
+ */
+#define YC_ERROR_SINGULAR -4
+
+/**
+ * The method cannot honour this design.
+ */
+#define YC_ERROR_UNSUPPORTED -5
+
+/**
+ * The call is out of order.
+ */
+#define YC_ERROR_ORDER -6
+
+/**
+ * The result asked for does not exist, or not yet.
+ */
+#define YC_ERROR_UNAVAILABLE -7
+
+/**
+ * Memory could not be had.
+ */
+#define YC_ERROR_MEMORY -8
+
+/**
+ * A fault in the library.
+ */
+#define YC_ERROR_INTERNAL -9
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * A design of `k` independent parameters, at most 100,000, with absolute tolerances and `mu` uniform on [-1, 1].
+ * `nominal[k]`, `tolerance[k]`; a tolerance may be 0.
+ */
+yc_status yc_design_new(int32_t k, const double *nominal, const double *tolerance, struct yc_design **design);
+
+/**
+ * Frees a design. NULL is ignored.
+ */
+void yc_design_free(struct yc_design *design);
+
+/**
+ * Reads `k`, `nominal[k]` and `tolerance[k]`, each optional.
+ */
+yc_status yc_design_get(const struct yc_design *design, int32_t *k, double *nominal, double *tolerance);
+
+/**
+ * Replaces `nominal[k]` and `tolerance[k]` and keeps everything else.
+ */
+yc_status yc_design_set_values(struct yc_design *design, const double *nominal, const double *tolerance);
+
+/**
+ * With `relative` != 0, tolerance `i` is a fraction of the nominal's magnitude, in every input, result and gradient.
+ */
+yc_status yc_design_set_relative(struct yc_design *design, int32_t i, int32_t relative);
+
+/**
+ * Makes `mu[i]` uniform on [-1, 1] again.
+ */
+yc_status yc_design_set_uniform(struct yc_design *design, int32_t i);
+
+/**
+ * Puts half of `mu[i]` at -1 and half at 1: Porter's conservative distribution.
+ */
+yc_status yc_design_set_two_point(struct yc_design *design, int32_t i);
+
+/**
+ * Makes `mu[i]` uniform with the accurate parts, `|mu| < inner`, removed. `inner` is from 0 to 1.
+ */
+yc_status yc_design_set_screened(struct yc_design *design, int32_t i, double inner);
+
+/**
+ * Makes `mu[i]` uniform inside each of `n` cells, at most 4,096: `edges[n + 1]`, and `weights[n]`, which are
+ * normalised. A cell of zero width is a point mass, and one of zero weight is a gap.
+ */
+yc_status yc_design_set_cells(struct yc_design *design, int32_t i, int32_t n, const double *edges, const double *weights);
+
+/**
+ * Makes parameter `i` normal with sigma = tolerance / `sigmas`; `truncated` != 0 cuts it at the tolerance.
+ */
+yc_status yc_design_set_normal(struct yc_design *design, int32_t i, double sigmas, int32_t truncated);
+
+/**
+ * That normal cut to `low <= mu[i] <= high`. Either limit may be infinite.
+ */
+yc_status yc_design_set_truncated_normal(struct yc_design *design, int32_t i, double sigmas, double low, double high);
+
+/**
+ * That normal cut at the tolerance, as `cells` cells of equal width. SOC-142 takes `sigmas` = 2 and 3 cells.
+ */
+yc_status yc_design_set_discretised_normal(struct yc_design *design, int32_t i, double sigmas, int32_t cells);
+
+/**
+ * Makes parameter `i` lognormal, with its median at the nominal and nominal + tolerance `sigmas` standard
+ * deviations above it.
+ */
+yc_status yc_design_set_lognormal(struct yc_design *design, int32_t i, double sigmas);
+
+/**
+ * Gives parameter `i` the histogram of `samples[n]`, measured in its own units, in `cells` cells of equal width.
+ * From then on the histogram moves with the nominal and scales with the tolerance.
+ */
+yc_status yc_design_set_samples(struct yc_design *design, int32_t i, int32_t n, const double *samples, int32_t cells);
+
+/**
+ * Gives `parameters[n]`, at most 20, a joint table in place of any earlier one; `n` = 0 removes it.
+ * Member j has `cells[j]` cells. `edges` holds `cells[j] + 1` edges of `mu` for each member in turn. `weights` has
+ * one entry for each combination of cells, at most 2^20, the first member running fastest.
+ */
+yc_status yc_design_set_joint_cells(struct yc_design *design, int32_t n, const int32_t *parameters, const int32_t *cells, const double *edges, const double *weights);
+
+/**
+ * Sets `correlation[k][k]`, for k up to 1,000: exact for untruncated normals, that of a Gaussian copula otherwise.
+ * It may be singular but not indefinite. The identity removes it.
+ */
+yc_status yc_design_set_correlation(struct yc_design *design, const double *correlation);
+
+/**
+ * Bounds the nominals that a study may choose by `lowest[k]` and `highest[k]`, which may be infinite. Equal bounds
+ * fix a nominal, so that the parameter varies without being designable.
+ */
+yc_status yc_design_set_bounds(struct yc_design *design, const double *lowest, const double *highest);
+
+/**
+ * Lets parameter `i` be adjusted after manufacture by up to `range` either way, a fraction of the nominal's
+ * magnitude if `relative` != 0. An outcome passes if some setting passes. A range of 0 ends the tuning.
+ */
+yc_status yc_design_set_tuning(struct yc_design *design, int32_t i, double range, int32_t relative);
+
+/**
+ * Fills `points[n][k]` with random outcomes, before any tuning: numbers `first`, `first + 1` and so on of the
+ * endless list that `seed` names.
+ */
+yc_status yc_design_sample(const struct yc_design *design, uint64_t seed, int64_t first, int32_t n, double *points);
+
+/**
+ * Copies the text of this thread's last error into `buffer`, cut to `capacity` bytes with its closing zero.
+ * Returns the full length without the zero, which is at most 512. `buffer` is optional.
+ */
+int32_t yc_last_error(char *buffer, int32_t capacity);
+
+/**
+ * The same for what a status means.
+ */
+int32_t yc_status_text(yc_status status, char *buffer, int32_t capacity);
+
+/**
+ * The same for the version of the library, as "major.minor.patch".
+ */
+int32_t yc_version(char *buffer, int32_t capacity);
+
+/**
+ * Sets a `YC_OPTION_` that takes one value.
+ */
+yc_status yc_study_set(struct yc_study *study, int32_t option, double value);
+
+/**
+ * Sets a `YC_OPTION_` to `values[n]`.
+ */
+yc_status yc_study_set_array(struct yc_study *study, int32_t option, int32_t n, const double *values);
+
+/**
+ * Reads a `YC_RESULT_` into `values[capacity]`, and the number of its values into `n`. Both are optional; with
+ * `values` NULL this only counts. It may be called at any time, from a callback or another thread too.
+ *
+ * The status is the study's own: `YC_UNFINISHED` while it runs, then 0 or the caveat it ended with. A result that
+ * the task has not found gives `YC_ERROR_UNAVAILABLE`.
+ */
+yc_status yc_study_result(const struct yc_study *study, int32_t result, int32_t capacity, double *values, int32_t *n);
+
+/**
+ * A new design that is the study's best so far, for the caller to free. The status is the study's own.
+ */
+yc_status yc_study_design(const struct yc_study *study, struct yc_design **design);
+
+/**
+ * Asks for the next points to simulate: `n` of them, at most `capacity`, in `points[capacity][k]`. `n` = 0 means
+ * that the study has ended, and the status is then the one it ended with. Asking again before `yc_study_tell`
+ * repeats the points, and the last request is the one to answer.
+ *
+ * A study set to use the caller's cost may instead give `YC_COST_WANTED` with `n` = 0.
+ */
+yc_status yc_study_ask(struct yc_study *study, int32_t capacity, double *points, int32_t *n);
+
+/**
+ * After `YC_COST_WANTED`, asks for the next designs to cost: `n` of them, at most `capacity`, in
+ * `nominal[capacity][k]` and `tolerance[capacity][k]`. `n` = 0 means that no cost is wanted now.
+ */
+yc_status yc_study_ask_costs(struct yc_study *study, int32_t capacity, double *nominal, double *tolerance, int32_t *n);
+
+/**
+ * Answers the last request, whose `n` this must be: `responses[n][m]`, with NaN where a simulation failed, or
+ * `n` finite costs. Answers are kept even after a stop.
+ */
+yc_status yc_study_tell(struct yc_study *study, int32_t n, const double *responses);
+
+/**
+ * Ends the study with its best result so far. It may be called at any time, from a callback or another thread too.
+ */
+yc_status yc_study_stop(struct yc_study *study);
+
+/**
+ * Runs the study to its end by callback, and returns the status it ended with. `cost` is needed only by a study
+ * set to use the caller's cost. `user` is passed to both as it is. A callback must return: it may not `longjmp` or
+ * throw past this call.
+ */
+yc_status yc_study_run(struct yc_study *study, yc_simulator simulate, yc_cost cost, void *user);
+
+/**
+ * The numbers of parameters and responses, for bindings that size arrays.
+ */
+yc_status yc_study_sizes(const struct yc_study *study, int32_t *k, int32_t *m);
+
+/**
+ * A study of a `YC_TASK_` on a copy of `design`, which has at most 256 parameters. The simulator has `m` responses,
+ * at most 10,000, with specs `lower[m]` and `upper[m]`. A limit may be infinite, and either array is optional.
+ */
+yc_status yc_study_new(const struct yc_design *design, int32_t m, const double *lower, const double *upper, int32_t task, struct yc_study **study);
+
+/**
+ * Frees a study. NULL is ignored. From the study's own callback, it also stops the run.
+ */
+void yc_study_free(struct yc_study *study);
+
+/**
+ * The same seed gives the same result, however batches are split. The default is 0.
+ */
+yc_status yc_study_set_seed(struct yc_study *study, uint64_t seed);
+
+/**
+ * Replaces the specs by `lower[m]` and `upper[m]`, each optional.
+ */
+yc_status yc_study_set_specs(struct yc_study *study, const double *lower, const double *upper);
+
+/**
+ * Gives the study simulations already paid for: `points[n][k]` and `responses[n][m]`.
+ *
+ * If they are, in order, the ones it would ask for, it replays them as part of its budget, so that a run cut short
+ * ends exactly as the whole run would have. Otherwise they train its models and the budget is all new.
+ */
+yc_status yc_study_add_simulations(struct yc_study *study, int32_t n, const double *points, const double *responses);
+
+/**
+ * Reads every simulation given or told into `points[capacity][k]` and `responses[capacity][m]`, and their number
+ * into `n`. All three are optional; with both arrays NULL this only counts. It may be called at any time.
+ */
+yc_status yc_study_simulations(const struct yc_study *study, int32_t capacity, double *points, double *responses, int32_t *n);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* YIELDCUT_H */

@@ -1,0 +1,1 @@
+//! The joint yield of overlapping cuts.

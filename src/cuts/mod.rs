@@ -1,0 +1,7 @@
+//! The yield of linear cuts.
+
+mod joint;
+mod moving;
+
+pub use joint::*;
+pub use moving::*;

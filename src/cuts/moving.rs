@@ -1,0 +1,1 @@
+//! Cuts that follow a quadratic constraint.

@@ -1,0 +1,160 @@
+//! The distribution of one `mu`.
+
+use std::sync::Arc;
+
+use super::{Cells, MAX_CELLS};
+use crate::error::ensure;
+use crate::{Result, check, normal};
+
+/// The distribution of one parameter's `mu`, in units of its tolerance.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Distribution(Shape);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shape {
+    Uniform,
+    /// `mu = z / sigmas`, cut to `low <= mu <= high`; either limit may be infinite.
+    Normal {
+        sigmas: f64,
+        low: f64,
+        high: f64,
+    },
+    /// `mu = z / sigmas`, and the outcome is `nominal * (1 + width / nominal)^mu`.
+    Lognormal {
+        sigmas: f64,
+    },
+    Cells(Arc<Cells>),
+}
+
+impl From<Cells> for Distribution {
+    fn from(cells: Cells) -> Self {
+        Self(Shape::Cells(Arc::new(cells)))
+    }
+}
+
+impl Distribution {
+    /// Uniform on [-1, 1].
+    pub fn uniform() -> Self {
+        Self(Shape::Uniform)
+    }
+
+    /// Normal with sigma = tolerance / `sigmas`, which may be from 1e-6 to 1e6; `truncated` cuts it at the tolerance.
+    pub fn normal(sigmas: f64, truncated: bool) -> Result<Self> {
+        let limit = if truncated { 1.0 } else { f64::INFINITY };
+        Self::truncated_normal(sigmas, -limit, limit)
+    }
+
+    /// That normal cut to `low <= mu <= high`. Either limit may be infinite. The part kept must hold at least 1e-12
+    /// of the whole.
+    pub fn truncated_normal(sigmas: f64, low: f64, high: f64) -> Result<Self> {
+        check_sigmas(sigmas)?;
+        ensure!(low < high, Value, "low is {low:?} and high is {high:?}; low must be below high");
+        let kept = normal::between(low * sigmas, high * sigmas);
+        ensure!(kept >= 1e-12, Value, "low is {low:?} and high is {high:?}, which keep under 1e-12 of the normal");
+        Ok(Self(Shape::Normal { sigmas, low, high }))
+    }
+
+    /// Lognormal with its median at the nominal, and nominal + tolerance `sigmas` standard deviations above it.
+    pub fn lognormal(sigmas: f64) -> Result<Self> {
+        check_sigmas(sigmas)?;
+        Ok(Self(Shape::Lognormal { sigmas }))
+    }
+
+    /// Uniform inside each of n cells, with n + 1 edges and n weights, which are normalised. A cell of zero width is
+    /// a point mass, and one of zero weight is a gap.
+    pub fn cells(edges: &[f64], weights: &[f64]) -> Result<Self> {
+        Cells::new(edges, weights).map(Self::from)
+    }
+
+    /// Half at each end of the tolerance: Porter's conservative distribution.
+    pub fn two_point() -> Self {
+        Self::screened(1.0).expect("1 is in range")
+    }
+
+    /// Uniform with the accurate parts, `|mu| < inner`, removed (SOC-142, table VI).
+    pub fn screened(inner: f64) -> Result<Self> {
+        check::within("inner", inner, 0.0, 1.0)?;
+        if inner == 0.0 {
+            return Ok(Self::uniform());
+        }
+        Self::cells(&[-1.0, -inner, inner, 1.0], &[1.0, 0.0, 1.0])
+    }
+
+    /// The truncated normal as cells of equal width. SOC-142 takes `sigmas` = 2 and 3 cells.
+    pub fn discretised_normal(sigmas: f64, cells: usize) -> Result<Self> {
+        check_sigmas(sigmas)?;
+        check::count("cells", cells, 1, MAX_CELLS)?;
+        let edges: Vec<f64> = (0..=cells).map(|j| (2.0 * j as f64 - cells as f64) / cells as f64).collect();
+        let weights: Vec<f64> = edges.windows(2).map(|e| normal::between(e[0] * sigmas, e[1] * sigmas)).collect();
+        Self::cells(&edges, &weights)
+    }
+
+    pub(crate) fn shape(&self) -> &Shape {
+        &self.0
+    }
+
+    /// `sigmas` if `mu` is a whole normal, as it is for a lognormal parameter too.
+    pub(crate) fn gaussian(&self) -> Option<f64> {
+        match self.0 {
+            Shape::Normal { sigmas, low: f64::NEG_INFINITY, high: f64::INFINITY } | Shape::Lognormal { sigmas } => {
+                Some(sigmas)
+            }
+            _ => None,
+        }
+    }
+
+    /// The least and greatest `mu` that can occur, which may be infinite.
+    pub(crate) fn support(&self) -> (f64, f64) {
+        match &self.0 {
+            Shape::Uniform => (-1.0, 1.0),
+            Shape::Normal { low, high, .. } => (*low, *high),
+            Shape::Lognormal { .. } => (f64::NEG_INFINITY, f64::INFINITY),
+            Shape::Cells(cells) => cells.support(),
+        }
+    }
+
+    /// The sides of the tolerance box in `mu`: the support, with the tolerance standing in for an infinite end.
+    pub(crate) fn extremes(&self) -> (f64, f64) {
+        let (low, high) = self.support();
+        (
+            if low.is_finite() { low } else { (high - 1.0).min(-1.0) },
+            if high.is_finite() { high } else { (low + 1.0).max(1.0) },
+        )
+    }
+
+    /// The `mu` with probability `p` below it, for 0 < p < 1.
+    pub(crate) fn quantile(&self, p: f64) -> f64 {
+        self.at_tails(p, 1.0 - p)
+    }
+
+    /// The `mu` of the same rank as the standard normal `z`.
+    pub(crate) fn at_normal(&self, z: f64) -> f64 {
+        if let Some(sigmas) = self.gaussian() {
+            return z / sigmas;
+        }
+        let tail = normal::cdf(-z.abs()).max(1e-280);
+        if z < 0.0 { self.at_tails(tail, 1.0 - tail) } else { self.at_tails(1.0 - tail, tail) }
+    }
+
+    /// The quantile from both tails, the smaller of which is exact.
+    fn at_tails(&self, below: f64, above: f64) -> f64 {
+        let whole =
+            |below: f64, above: f64| if below < above { normal::quantile(below) } else { -normal::quantile(above) };
+        if let Some(sigmas) = self.gaussian() {
+            return whole(below, above) / sigmas;
+        }
+        match &self.0 {
+            Shape::Normal { sigmas, low, high } => {
+                let (a, b) = (low * sigmas, high * sigmas);
+                let kept = normal::between(a, b);
+                (whole(normal::cdf(a) + below * kept, normal::cdf(-b) + above * kept) / sigmas).clamp(*low, *high)
+            }
+            Shape::Cells(cells) => cells.quantile(below),
+            Shape::Uniform | Shape::Lognormal { .. } => below - above,
+        }
+    }
+}
+
+fn check_sigmas(sigmas: f64) -> Result<()> {
+    check::within("sigmas", sigmas, 1e-6, 1e6)
+}

@@ -1,0 +1,63 @@
+//! From random numbers to `mu`, and from `mu` to outcomes. `mu` does not depend on the nominals or tolerances, so
+//! one set of `mu` serves every design that a study tries.
+
+use super::{Design, Shape};
+use crate::error::ensure;
+use crate::{Result, normal};
+
+impl Design {
+    /// Maps a point strictly inside the unit cube to `mu`, honouring every distribution and correlation.
+    pub(crate) fn mu_from_uniform(&self, uniform: &[f64], mu: &mut [f64]) {
+        if self.correlation.is_some() {
+            let scores: Vec<f64> = uniform.iter().map(|&u| normal::quantile(u)).collect();
+            return self.mu_from_normal(&scores, mu);
+        }
+        for ((mu, &u), distribution) in mu.iter_mut().zip(uniform).zip(&self.distributions) {
+            *mu = distribution.quantile(u);
+        }
+        if let Some(table) = &self.table {
+            table.draw(|i| uniform[i], mu);
+        }
+    }
+
+    /// The same map from k independent standard normals, which keeps its accuracy far into both tails.
+    pub(crate) fn mu_from_normal(&self, scores: &[f64], mu: &mut [f64]) {
+        for (i, (mu, distribution)) in mu.iter_mut().zip(&self.distributions).enumerate() {
+            let z = match &self.correlation {
+                Some(correlation) => correlation.factor_row(i).iter().zip(scores).map(|(l, z)| l * z).sum(),
+                None => scores[i],
+            };
+            *mu = distribution.at_normal(z);
+        }
+        if let Some(table) = &self.table {
+            table.draw(|i| normal::cdf(scores[i]), mu);
+        }
+    }
+
+    /// The value of parameter `i` at `mu`.
+    pub(crate) fn value(&self, i: usize, mu: f64) -> f64 {
+        let (nominal, width) = (self.nominal[i], self.width(i));
+        match self.distributions[i].shape() {
+            Shape::Lognormal { .. } => nominal * (mu * (width / nominal).ln_1p()).exp(),
+            _ => nominal + width * mu,
+        }
+    }
+
+    /// Turns rows of `mu` into outcomes, in place.
+    pub(crate) fn place(&self, rows: &mut [f64]) {
+        for row in rows.chunks_exact_mut(self.parameters()) {
+            row.iter_mut().enumerate().for_each(|(i, value)| *value = self.value(i, *value));
+        }
+    }
+
+    /// Refuses a design whose outcomes could overflow, on behalf of a method that hands them out.
+    pub(crate) fn require_finite_outcomes(&self) -> Result<()> {
+        // No normal score that a double can express as a probability is beyond this.
+        const FARTHEST: f64 = 40.0;
+        for (i, distribution) in self.distributions.iter().enumerate() {
+            let finite = [-FARTHEST, FARTHEST].iter().all(|&z| self.value(i, distribution.at_normal(z)).is_finite());
+            ensure!(finite, Value, "tolerance[{i}] is {:?}, with which outcomes overflow", self.tolerance[i]);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,83 @@
+//! The host's floating-point environment is set aside for the length of a call. Fortran hosts trap exceptions, and
+//! others change the rounding or flush subnormals; none of that reaches our arithmetic, and no flag of ours reaches
+//! the host.
+
+#[cfg(target_arch = "x86_64")]
+mod control {
+    use std::arch::asm;
+
+    /// The SSE control and status register. Nothing here uses the x87 unit.
+    pub(super) type State = u32;
+
+    /// Round to nearest, keep subnormals, mask every exception.
+    const DEFAULT: State = 0x1f80;
+
+    pub(super) fn hold() -> State {
+        let mut state = 0;
+        unsafe { asm!("stmxcsr [{}]", in(reg) &raw mut state, options(nostack)) };
+        restore(&DEFAULT);
+        state
+    }
+
+    pub(super) fn restore(state: &State) {
+        unsafe { asm!("ldmxcsr [{}]", in(reg) state, options(nostack)) };
+    }
+}
+
+/// cbindgen:ignore
+#[cfg(not(target_arch = "x86_64"))]
+mod control {
+    use std::ffi::c_int;
+
+    /// Larger than any C library's `fenv_t`.
+    pub(super) type State = [u64; 16];
+
+    unsafe extern "C" {
+        fn feholdexcept(state: *mut State) -> c_int;
+        fn fesetround(mode: c_int) -> c_int;
+        fn fesetenv(state: *const State) -> c_int;
+    }
+
+    pub(super) fn hold() -> State {
+        const TO_NEAREST: c_int = 0;
+        let mut state = [0; 16];
+        unsafe {
+            feholdexcept(&raw mut state);
+            fesetround(TO_NEAREST);
+        }
+        state
+    }
+
+    pub(super) fn restore(state: &State) {
+        unsafe { fesetenv(state) };
+    }
+}
+
+/// The host's environment, which returns when this is dropped.
+pub(super) struct HostEnv(control::State);
+
+impl HostEnv {
+    pub(super) fn hold() -> Self {
+        Self(control::hold())
+    }
+
+    /// Runs the host's own code in the host's environment, and keeps the flags that it raises.
+    pub(super) fn lend<T>(&mut self, callback: impl FnOnce() -> T) -> T {
+        control::restore(&self.0);
+        let result = fenced(callback);
+        self.0 = control::hold();
+        result
+    }
+}
+
+impl Drop for HostEnv {
+    fn drop(&mut self) {
+        control::restore(&self.0);
+    }
+}
+
+/// A real call, so that the compiler cannot move arithmetic across a change of environment.
+#[inline(never)]
+pub(super) fn fenced<T>(body: impl FnOnce() -> T) -> T {
+    body()
+}

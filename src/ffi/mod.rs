@@ -1,0 +1,32 @@
+//! The C and Fortran 77 entry points: check, convert, call, nothing else.
+//!
+//! Every export has the same safety contract, which the header states once: a pointer is NULL or valid for the
+//! length its description gives, outputs do not overlap inputs, and a handle is one that has not been freed.
+
+#![allow(non_camel_case_types, clippy::missing_safety_doc, clippy::too_many_arguments)]
+
+mod args;
+mod float_env;
+mod guard;
+
+mod corners;
+mod cuts;
+mod design;
+mod joint;
+mod optimize;
+mod porter;
+mod quadratic;
+mod sampling;
+mod status;
+mod study;
+
+pub use corners::*;
+pub use cuts::*;
+pub use design::*;
+pub use joint::*;
+pub use optimize::*;
+pub use porter::*;
+pub use quadratic::*;
+pub use sampling::*;
+pub use status::*;
+pub use study::*;

@@ -1,0 +1,1 @@
+//! Porter's general equation.

@@ -1,0 +1,5 @@
+//! Porter's probable worst case.
+
+mod corners;
+
+pub use corners::*;

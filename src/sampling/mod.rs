@@ -1,0 +1,10 @@
+//! Seeded random outcomes, sampling of quadratic models, and binomial intervals.
+
+mod interval;
+mod model;
+mod stream;
+
+pub(crate) use interval::binomial_interval;
+pub use model::*;
+pub use stream::outcomes;
+pub(crate) use stream::{Sobol, Stream, mix};

@@ -1,0 +1,13 @@
+//! Centering by the papers' route.
+
+use super::lab::{Ending, Lab};
+use crate::design::Design;
+use crate::error::error;
+
+pub(super) fn default_budget(_design: &Design) -> usize {
+    1000
+}
+
+pub(super) async fn run(_lab: &mut Lab) -> Ending {
+    Err(error!(Unsupported, "centering by cuts is not built yet"))
+}

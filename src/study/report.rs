@@ -1,0 +1,59 @@
+//! What a study has found.
+
+use super::{Assignment, Estimate, GravityReport, PorterReport};
+use crate::Caveat;
+use crate::design::Design;
+
+/// A study's best result so far. A part is `None` until its task has found it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// `None` when the task has ended and reached its goal.
+    pub caveat: Option<Caveat>,
+    /// The best design; the starting one until a better is found.
+    pub design: Design,
+    /// The yield of `design`, from the real simulator.
+    pub estimate: Option<Estimate>,
+    /// The designs that the task went through, or the course of an estimate.
+    pub history: Vec<Step>,
+    /// The simulations told since the study last started. Those given to it are not counted.
+    pub simulations: usize,
+    /// How many of those had a NaN response.
+    pub failed_simulations: usize,
+    /// From centers of gravity.
+    pub gravity: Option<GravityReport>,
+    /// From tolerance assignment and the choice of parts.
+    pub assignment: Option<Assignment>,
+    /// From Porter's procedure.
+    pub porter: Option<PorterReport>,
+}
+
+/// One entry of a study's history.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The simulations used up to here.
+    pub simulations: usize,
+    /// The yield as the method then saw it, which may rest on a model alone.
+    pub value: f64,
+    /// The nominals.
+    pub nominal: Vec<f64>,
+    /// The tolerances, each absolute or relative as in the design.
+    pub tolerance: Vec<f64>,
+}
+
+impl Report {
+    pub(super) fn new(design: Design) -> Self {
+        Self {
+            caveat: Some(Caveat::Unfinished),
+            design,
+            estimate: None,
+            history: Vec::new(),
+            simulations: 0,
+            failed_simulations: 0,
+            gravity: None,
+            assignment: None,
+            porter: None,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Regression models that guide a study.
