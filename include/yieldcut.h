@@ -86,6 +86,68 @@
 #define YC_RESULT_LOSS_INTERVAL 103
 
 /**
+ * Centers of gravity: a `YC_SCHEME_`. The default is to hand over.
+ */
+#define YC_OPTION_SCHEME 200
+
+/**
+ * Centers of gravity: the samples behind each step, at least 4. By default it starts at 100 or 10 for each
+ * parameter, as far as the budget allows, and doubles when steps stop gaining.
+ */
+#define YC_OPTION_SAMPLE_SIZE 201
+
+/**
+ * Centers of gravity: extra samples are drawn while the confidence of correct ranking is below this. From 0.5 to 1;
+ * the default is 0.8.
+ */
+#define YC_OPTION_CONFIDENCE 202
+
+/**
+ * Centers of gravity: the most steps to take. By default there is no limit.
+ */
+#define YC_OPTION_MAX_STEPS 203
+
+/**
+ * Common points, as if the parameters were uniform, and then correlated sampling with their true distributions.
+ */
+#define YC_SCHEME_HAND_OVER 0
+
+/**
+ * The same random numbers for every design. It suits any distribution.
+ */
+#define YC_SCHEME_CORRELATED_SAMPLING 1
+
+/**
+ * Samples that stay inside the moved box are kept. It needs independent uniform parameters.
+ */
+#define YC_SCHEME_COMMON_POINTS 2
+
+/**
+ * Centers of gravity: the simulations used up to each move, as in the history. 1 value a move.
+ */
+#define YC_RESULT_STEP_SIMULATIONS 200
+
+/**
+ * Each move as a multiple of the distance between the two centers of gravity. 1 value a move.
+ */
+#define YC_RESULT_STEP_SIZE 201
+
+/**
+ * The estimated gain in yield of each move. 1 value a move.
+ */
+#define YC_RESULT_STEP_GAIN 202
+
+/**
+ * The confidence that each move's true gain is positive. 1 value a move.
+ */
+#define YC_RESULT_STEP_CONFIDENCE 203
+
+/**
+ * The `YC_SCHEME_` of each move. 1 value a move.
+ */
+#define YC_RESULT_STEP_SCHEME 204
+
+/**
  * The yield, guided by a model and corrected on the simulator. It turns to rare failures by itself.
  */
 #define YC_TASK_ESTIMATE 1
@@ -261,6 +323,13 @@ typedef int32_t (*yc_cost)(int32_t k, const double *nominal, const double *toler
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Porter's general equation for two-point parameters with partial differentials `widths[k]`, for k up to 120.
+ * `distances[k]` are the sums of the 1, 2, ... k smallest widths, and `probabilities[k]` his estimate of the share
+ * of corners nearer the worst case than each. Both are optional. `yc_porter_cdf` gives the exact share.
+ */
+yc_status yc_porter_corners(int32_t k, const double *widths, double *distances, double *probabilities);
 
 /**
  * A design of `k` independent parameters, at most 100,000, with absolute tolerances and `mu` uniform on [-1, 1].
