@@ -198,6 +198,85 @@
 #define YC_TASK_PARTS 10
 
 /**
+ * The weighted sum of |nominal| / absolute tolerance.
+ */
+#define YC_COST_INVERSE_RELATIVE 1
+
+/**
+ * The weighted sum of 1 / absolute tolerance.
+ */
+#define YC_COST_INVERSE_ABSOLUTE 2
+
+/**
+ * The caller's own smooth function, through the `cost` callback or `yc_study_ask_costs`.
+ */
+#define YC_COST_CALLER 3
+
+/**
+ * The yield required by `YC_TASK_TOLERANCES` and `YC_TASK_PARTS`, above 0 and at most 1. The default, 1, means that
+ * every vertex of the tolerance box passes. 1 value.
+ */
+#define YC_OPTION_MIN_YIELD 300
+
+/**
+ * The cost for `YC_TASK_TOLERANCES` and `YC_TASK_COST_PER_GOOD_CIRCUIT`: `YC_COST_INVERSE_RELATIVE` (the default),
+ * `YC_COST_INVERSE_ABSOLUTE` or `YC_COST_CALLER`. A tolerance of 0 stays 0 and costs nothing. 1 value.
+ */
+#define YC_OPTION_COST 301
+
+/**
+ * The weights of the cost's terms; 1 by default. k values, or none for the default.
+ */
+#define YC_OPTION_COST_WEIGHTS 302
+
+/**
+ * The least tolerances, each absolute or relative as in the design; 0 by default. Equal bounds fix a tolerance.
+ * k values, or none for the default.
+ */
+#define YC_OPTION_MIN_TOLERANCE 303
+
+/**
+ * The greatest tolerances, likewise. By default, or where one is infinite, a relative tolerance stops at 0.99.
+ * k values, or none for the default.
+ */
+#define YC_OPTION_MAX_TOLERANCE 304
+
+/**
+ * The tolerances that `YC_TASK_PARTS` can buy, each absolute or relative as in the design. `values[k][n]`, with n at
+ * most 32.
+ */
+#define YC_OPTION_PART_TOLERANCES 305
+
+/**
+ * The price of each of those, or infinity where it is not on offer. A parameter with nothing on offer keeps its
+ * tolerance at no price. `values[k][n]`.
+ */
+#define YC_OPTION_PART_PRICES 306
+
+/**
+ * The E series from which `YC_TASK_PARTS` takes each nominal: 3, 6, 12, 24, 48, 96 or 192, or 0 (the default) for
+ * any value. k values, or none for the default.
+ */
+#define YC_OPTION_SERIES 307
+
+/**
+ * The cost of one circuit of the best design, good or bad, or the price of its parts. 1 value.
+ */
+#define YC_RESULT_COST 300
+
+/**
+ * 1 if every vertex of its tolerance box was simulated and passed. If 0, a worst-case design rests on a search
+ * among the vertices. 1 value.
+ */
+#define YC_RESULT_ALL_VERTICES_CHECKED 301
+
+/**
+ * For each spec, the worst outcome simulated in the tolerance box of a worst-case design, after any tuning.
+ * `values[m][k]`.
+ */
+#define YC_RESULT_WORST_OUTCOMES 302
+
+/**
  * What varies: an outcome is `x[i] = nominal[i] + tolerance[i] * mu[i]`, with `mu` random.
  */
 typedef struct yc_design yc_design;
