@@ -282,6 +282,11 @@
 typedef struct yc_design yc_design;
 
 /**
+ * A least pth or minimax search, driven by ask and tell. One thread at a time may use it.
+ */
+typedef struct yc_minimax yc_minimax;
+
+/**
  * A task on a design and specs. Calls on one study from several threads take turns.
  *
  * A setter on a study that has started makes it start again, with a new budget and all its simulations given to it.
@@ -292,6 +297,13 @@ typedef struct yc_study yc_study;
  * 0 is success, negative is an error, positive is a result with a caveat.
  */
 typedef int32_t yc_status;
+
+/**
+ * Fills `values[n]`, the errors and then the constraints, for `x[k]`. They start as NaN, and one left NaN marks a
+ * point where the function fails. It may also fill `gradients[n][k]`; if it never does, differences are used.
+ * Returns 0 to go on; anything else stops the search and discards this call's values.
+ */
+typedef int32_t (*yc_funct)(int32_t k, const double *x, int32_t n, double *values, double *gradients, void *user);
 
 /**
  * Fills `responses[m]`, which start as NaN, for `point[k]`. A response left NaN is a failed simulation.
@@ -514,6 +526,52 @@ yc_status yc_design_set_tuning(struct yc_design *design, int32_t i, double range
  * endless list that `seed` names.
  */
 yc_status yc_design_sample(const struct yc_design *design, uint64_t seed, int64_t first, int32_t n, double *points);
+
+/**
+ * A search from `start[k]` for the least of the largest of `m` errors, with `constraints` further values that must
+ * not be negative. `lowest[k]` and `highest[k]` are optional bounds, which may be infinite or equal and are never
+ * passed. `p` is 0 or infinity for minimax, or from 2 to 1e6 for a least pth solution. `max_evaluations` = 0 means
+ * 1000 (k + 1). `k` is at most 512, m + constraints at most 100,000, and their product at most 2^24.
+ */
+yc_status yc_minimax_new(int32_t k, int32_t m, int32_t constraints, const double *start, const double *lowest, const double *highest, double p, int32_t max_evaluations, struct yc_minimax **minimax);
+
+/**
+ * Frees a search. NULL is ignored.
+ */
+void yc_minimax_free(struct yc_minimax *minimax);
+
+/**
+ * Asks for the next points to evaluate: `n` of them, at most `capacity`, in `points[capacity][k]`. A capacity of
+ * 2 k + 8 holds any batch whole. `n` = 0 means that the search has ended; `yc_minimax_result` says how. Asking
+ * again before `yc_minimax_tell` repeats the points.
+ */
+yc_status yc_minimax_ask(struct yc_minimax *minimax, int32_t capacity, double *points, int32_t *n);
+
+/**
+ * Answers the last request, whose `n` this must be: `values[n][m + constraints]`, the errors and then the
+ * constraints, with NaN where the function failed. `gradients[n][m + constraints][k]` is optional, and is used only
+ * for a whole batch of one point; without it the search asks for differences.
+ */
+yc_status yc_minimax_tell(struct yc_minimax *minimax, int32_t n, const double *values, const double *gradients);
+
+/**
+ * Reads the best point `x[k]`, the `value` there (the largest error, or the least pth objective for a finite p),
+ * `values[m + constraints]` and the number of `evaluations`, each optional. The status is 0 only at a local optimum;
+ * otherwise `YC_UNFINISHED`, `YC_BUDGET_SPENT`, `YC_STALLED` or `YC_INFEASIBLE`, or an error if the function failed
+ * at every point.
+ */
+yc_status yc_minimax_result(const struct yc_minimax *minimax, double *x, double *value, double *values, int32_t *evaluations);
+
+/**
+ * The whole search of `yc_minimax_new` by callback. `x[k]` is the start on entry and the best point on return.
+ * `value`, `values[m + constraints]` and `evaluations` are optional, and they and the status are as for
+ * `yc_minimax_result`, or `YC_STOPPED`. `user` is passed to `funct` as it is. `funct` must return: it may not
+ * `longjmp` or throw past this call.
+ *
+ * `work[work_length]` needs (m + constraints) (k + 1) values. With `work_length` = -1 the call only writes that
+ * number to `work[0]`.
+ */
+yc_status yc_flopt4(yc_funct funct, void *user, int32_t k, int32_t m, int32_t constraints, double *x, const double *lowest, const double *highest, double p, int32_t max_evaluations, double *value, double *values, int32_t *evaluations, double *work, int32_t work_length);
 
 /**
  * Copies the text of this thread's last error into `buffer`, cut to `capacity` bytes with its closing zero.

@@ -1,0 +1,226 @@
+//! The course of a search: least pth stages, extrapolation, and descents until a survey shows an optimum.
+
+use nalgebra::DMatrix;
+
+use super::differences::Differences;
+use super::survey::FEASIBLE;
+use super::{Ending, Problem, least_pth};
+use crate::coroutine::Port;
+use crate::error::error;
+use crate::sampling::Stream;
+use crate::{Caveat, Result, check};
+
+/// No variable goes beyond this, so that steps stay finite.
+pub(super) const FARTHEST: f64 = 1e300;
+/// The values of p that lead up to the one asked for.
+const STAGES: [f64; 4] = [4.0, 16.0, 64.0, 256.0];
+/// Difference steps to try in turn when progress ends: for a smooth function, a noisy one and a sharp one.
+const CENTRAL_STEPS: [f64; 3] = [1e-5, 1e-3, 1e-8];
+
+#[derive(Default)]
+pub(super) struct Answer {
+    pub(super) values: Vec<f64>,
+    /// Empty unless the caller gave them for a batch of one point.
+    pub(super) gradients: Vec<f64>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Point {
+    pub(super) x: Vec<f64>,
+    pub(super) values: Vec<f64>,
+    pub(super) gradients: Vec<f64>,
+    pub(super) usable: bool,
+}
+
+/// Whether values can be compared with others. An infinity on the harmless side, such as 0 in dB, can.
+pub(super) fn usable(values: &[f64], errors: usize) -> bool {
+    let (errors, constraints) = values.split_at(errors);
+    errors.iter().all(|&error| error <= FARTHEST)
+        && least_pth::largest(errors) >= -FARTHEST
+        && constraints.iter().all(|&constraint| constraint >= -FARTHEST)
+}
+
+pub(super) struct Search {
+    pub(super) problem: Problem,
+    port: Port<Vec<f64>, Answer>,
+    pub(super) point: Point,
+    /// Each variable's scale, which is 0 for a fixed one, and the least that it may come to.
+    pub(super) scale: Vec<f64>,
+    pub(super) least_scale: Vec<f64>,
+    /// Where the scales were found.
+    pub(super) surveyed: Vec<f64>,
+    /// How much each value changes over a scale. The errors share one unit.
+    pub(super) units: Vec<f64>,
+    /// The gradient of each value, by scaled variables, as a column.
+    pub(super) slopes: DMatrix<f64>,
+    /// Whether the function failed on both sides of some variable, so that its slopes are unknown.
+    pub(super) blind: bool,
+    /// The Lagrangian's Hessian as estimated, in the errors' unit.
+    pub(super) curvature: DMatrix<f64>,
+    /// The price of a unit of violation.
+    pub(super) penalty: f64,
+    /// Whether the largest error has yet to be seen below zero.
+    pub(super) never_negative: bool,
+}
+
+impl Search {
+    pub(super) async fn solve(problem: Problem, port: Port<Vec<f64>, Answer>) -> Ending {
+        let (k, width) = (problem.start.len(), problem.width());
+        let mut search = Self {
+            point: Point::default(),
+            scale: vec![1.0; k],
+            least_scale: Vec::new(),
+            surveyed: Vec::new(),
+            units: vec![1.0; width],
+            slopes: DMatrix::from_vec(k, width, check::filled("gradients", 0.0, k * width)?),
+            blind: false,
+            curvature: DMatrix::identity(k, k),
+            penalty: 1.0,
+            never_negative: true,
+            problem,
+            port,
+        };
+        search.find_footing().await?;
+        search.survey().await?;
+        search.differentiate(Differences::Cheapest).await?;
+        if search.problem.errors > 1 {
+            search.lead_up().await?;
+        }
+        let caveat = search.finish().await?;
+        Ok((search.point.x, search.point.values, caveat))
+    }
+
+    /// Starts at the start or, if the function fails there, at the nearest of some random points where it does not.
+    async fn find_footing(&mut self) -> Result<()> {
+        let start = self.problem.start.clone();
+        self.point = self.evaluate(start.clone()).await;
+        let mut stream = Stream::new(0);
+        for reach in [1e-6, 1e-2, 0.1, 0.5, 1.0, 3.0] {
+            if self.point.usable {
+                return Ok(());
+            }
+            let mut points = start.repeat(8);
+            for (at, x) in points.iter_mut().enumerate() {
+                let size = if *x == 0.0 { 1.0 } else { x.abs() };
+                *x = self.bounded(at % start.len(), *x + reach * size * (2.0 * stream.uniform() - 1.0));
+            }
+            self.point = self.evaluate_all(points).await?.into_iter().find(|point| point.usable).unwrap_or_default();
+        }
+        let found = self.point.usable.then_some(());
+        found.ok_or_else(|| error!(Value, "the function is NaN or infinite at start, and at every point tried near it"))
+    }
+
+    /// Minimises for each smaller p, and each time moves on to where the minimisers so far point.
+    async fn lead_up(&mut self) -> Result<()> {
+        let (target, mut minimisers) = (self.problem.p, Vec::new());
+        for p in STAGES.into_iter().filter(|&p| p < target) {
+            self.descend(p, Differences::Cheapest, 1e-2 / p, 20 + 2 * self.scale.len()).await?;
+            minimisers.push((p, self.point.x.clone()));
+            let next = if p == STAGES[STAGES.len() - 1] { target } else { target.min(4.0 * p) };
+            let guess = least_pth::extrapolate(&minimisers, next);
+            if guess != self.point.x {
+                let guess = guess.iter().enumerate().map(|(i, &x)| self.bounded(i, x)).collect();
+                let guess = self.evaluate(guess).await;
+                if self.fall(&guess, next) > 0.0 {
+                    self.point = guess;
+                    self.differentiate(Differences::Cheapest).await?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Descends for the p asked for. The verdict rests on differences even if the caller gives gradients, which may
+    /// be wrong.
+    async fn finish(&mut self) -> Result<Option<Caveat>> {
+        let (p, iterations) = (self.problem.p, 100 + 20 * self.scale.len());
+        let (mut how, mut setbacks) = (Differences::Cheapest, 0);
+        loop {
+            let before = self.point.clone();
+            let settled = self.descend(p, how, 1e-12, iterations).await?;
+            if p.is_finite() && setbacks == 1 && self.objective(&self.point, p).abs() < 1e-3 {
+                self.cross_zero(how).await?;
+            }
+            let gained = -self.fall(&before, p) > 1e-7;
+            let survey = self.survey().await?;
+            if settled {
+                setbacks += usize::from(!gained && how != Differences::Cheapest);
+                how = Differences::Central(CENTRAL_STEPS[setbacks % CENTRAL_STEPS.len()]);
+            }
+            self.differentiate(how).await?;
+            let stationary = settled && self.is_stationary(&survey, p);
+            match self.better_nearby(survey, p) {
+                Some(better) => {
+                    self.point = better;
+                    self.differentiate(how).await?;
+                }
+                None if stationary => return Ok(None),
+                None if setbacks >= CENTRAL_STEPS.len() => {
+                    let feasible = self.violation(&self.point) <= FEASIBLE;
+                    return Ok(Some(if feasible { Caveat::Stalled } else { Caveat::Infeasible }));
+                }
+                None => {}
+            }
+        }
+    }
+
+    /// The least pth objective has a crease where the largest error is 0. Minimax steps pass through it.
+    async fn cross_zero(&mut self, how: Differences) -> Result<()> {
+        let before = self.point.clone();
+        self.descend(f64::INFINITY, how, 1e-12, 10).await?;
+        if self.fall(&before, self.problem.p) > 0.0 {
+            self.point = before;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn evaluate(&mut self, x: Vec<f64>) -> Point {
+        let answer = self.port.ask(x.clone()).await;
+        self.judge(x, answer.values, answer.gradients)
+    }
+
+    pub(super) async fn evaluate_all(&mut self, points: Vec<f64>) -> Result<Vec<Point>> {
+        let mut all = Vec::new();
+        if !points.is_empty() {
+            let answer = self.port.ask(points.clone()).await;
+            for (x, told) in points.chunks_exact(self.scale.len()).zip(answer.values.chunks_exact(self.units.len())) {
+                let mut values = check::filled("values", 0.0, told.len())?;
+                values.copy_from_slice(told);
+                all.push(self.judge(x.to_vec(), values, Vec::new()));
+            }
+        }
+        Ok(all)
+    }
+
+    fn judge(&mut self, x: Vec<f64>, values: Vec<f64>, gradients: Vec<f64>) -> Point {
+        let usable = usable(&values, self.problem.errors);
+        self.never_negative &= !usable || least_pth::largest(&values[..self.problem.errors]) >= 0.0;
+        Point { x, values, gradients, usable }
+    }
+
+    /// The variables that are not fixed.
+    pub(super) fn free(&self) -> Vec<usize> {
+        (0..self.scale.len()).filter(|&i| self.scale[i] > 0.0).collect()
+    }
+
+    /// How many scales variable `i` may fall and rise.
+    pub(super) fn room(&self, i: usize) -> [f64; 2] {
+        let (x, scale) = (self.point.x[i], self.scale[i]);
+        [x - self.problem.lowest[i], self.problem.highest[i] - x]
+            .map(|room| if room > 0.0 { room / scale } else { 0.0 })
+    }
+
+    pub(super) fn bounded(&self, i: usize, x: f64) -> f64 {
+        x.clamp(self.problem.lowest[i].max(-FARTHEST), self.problem.highest[i].min(FARTHEST))
+    }
+
+    /// The current point after a change in units of the scales. A change that comes within rounding of a bound
+    /// ends on it.
+    pub(super) fn moved(&self, change: &[f64]) -> Vec<f64> {
+        let moved = |(i, &change): (usize, &f64)| {
+            let arrives = change.abs() * (1.0 + 1e-10) > self.room(i)[usize::from(change > 0.0)];
+            self.bounded(i, self.point.x[i] + change * self.scale[i] * if arrives { 2.0 } else { 1.0 })
+        };
+        change.iter().enumerate().map(moved).collect()
+    }
+}

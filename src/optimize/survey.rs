@@ -1,0 +1,189 @@
+//! A look around the current point. It finds the scale of each variable and the unit of each value, so that no
+//! result depends on the caller's units, and it tests the Karush-Kuhn-Tucker conditions in those terms.
+
+use nalgebra::DMatrix;
+
+use super::descent::FIRST_RADIUS;
+use super::search::{Point, Search};
+use crate::sampling::Stream;
+use crate::{Result, check};
+
+/// How far the survey looks, as a share of each scale.
+const REACH: f64 = 0.01;
+/// The violation that counts as none, in each constraint's unit.
+pub(super) const FEASIBLE: f64 = 1e-9;
+/// Points off the axes, which show saddles.
+const DIAGONALS: usize = 4;
+
+pub(super) struct Survey {
+    /// How much each value changes over the scale of each variable, at the rate seen within `REACH`.
+    changes: DMatrix<f64>,
+    points: Vec<Point>,
+}
+
+impl Search {
+    /// Sets the scales and units afresh, and forgets the curvature and slopes that were measured in the old ones.
+    pub(super) async fn survey(&mut self) -> Result<Survey> {
+        let (k, width, first) = (self.scale.len(), self.units.len(), self.least_scale.is_empty());
+        let range: Vec<f64> = (0..k).map(|i| self.problem.highest[i] - self.problem.lowest[i]).collect();
+        let earlier = self.scale.clone();
+        for i in 0..k {
+            let size = self.point.x[i].abs();
+            let least = if first { 1e-290 } else { self.least_scale[i] };
+            self.scale[i] = if size > 0.0 { size.max(least) } else { earlier[i] }.min(range[i]);
+        }
+        let changes = DMatrix::from_vec(k, width, check::filled("gradients", 0.0, k * width)?);
+        let mut survey = Survey { changes, points: Vec::new() };
+        self.look(&self.free(), &mut survey).await?;
+
+        // A start of 0 says nothing of size: shrink the guess while a small move swamps the values.
+        for _ in 0..if first { 8 } else { 0 } {
+            let mut guessed = self.free();
+            guessed.retain(|&i| self.point.x[i] == 0.0 && self.excess(i, &survey) > 1.0 / REACH);
+            guessed.iter().for_each(|&i| self.scale[i] /= self.excess(i, &survey).min(1e4));
+            self.look(&guessed, &mut survey).await?;
+        }
+        // Nor does a variable that is merely near 0: widen while it has next to no effect.
+        let narrow = self.scale.clone();
+        let mut faint = self.free();
+        for round in 0.. {
+            let sizes = self.sizes(&survey);
+            let effect = |i: usize| (0..width).fold(0.0, |most, j| (survey.changes[(i, j)] / sizes[j]).max(most));
+            let wanted = |i: usize| if !first && self.scale[i] < earlier[i] { 1e-2 } else { 1e-4 };
+            faint.retain(|&i| effect(i) < wanted(i) && self.scale[i] < range[i].min(1e290));
+            if faint.is_empty() || round == 8 {
+                break;
+            }
+            for &i in &faint {
+                let wider = self.scale[i] * if effect(i) < 1e-10 { 1e3 } else { 30.0 };
+                let cap = if !first && self.scale[i] < earlier[i] { earlier[i] } else { range[i] };
+                self.scale[i] = wider.min(cap);
+            }
+            self.look(&faint, &mut survey).await?;
+        }
+        faint.iter().for_each(|&i| self.scale[i] = narrow[i].max(if first { 0.0 } else { earlier[i] }));
+        self.look(&faint, &mut survey).await?;
+        self.look_off_axes(&mut survey).await?;
+
+        if first {
+            self.least_scale = self.scale.iter().map(|scale| 1e-9 * scale).collect();
+        }
+        self.set_units(&survey);
+        self.surveyed.clone_from(&self.point.x);
+        self.curvature.fill_with_identity();
+        self.slopes.fill(0.0);
+        Ok(survey)
+    }
+
+    async fn look(&mut self, variables: &[usize], survey: &mut Survey) -> Result<()> {
+        let moves: Vec<_> = variables.iter().flat_map(|&i| self.offsets(i, REACH).map(|offset| (i, offset))).collect();
+        let points = self.along_axes(&moves).await?;
+        for (&i, pair) in variables.iter().zip(points.chunks(2)) {
+            for (j, value) in self.point.values.iter().enumerate() {
+                let changes =
+                    pair.iter().filter(|point| point.usable).map(|point| (point.values[j] - value).abs() / REACH);
+                // NaN marks an axis on which nothing could be evaluated.
+                survey.changes[(i, j)] = changes.map(|c| if c.is_finite() { c } else { 0.0 }).fold(f64::NAN, f64::max);
+            }
+        }
+        survey.points.extend(points);
+        Ok(())
+    }
+
+    async fn look_off_axes(&mut self, survey: &mut Survey) -> Result<()> {
+        let (mut stream, mut points) = (Stream::new(0), Vec::new());
+        for pair in 0..if self.free().len() > 1 { DIAGONALS / 2 } else { 0 } {
+            let side = |i: usize| if pair % 2 == 1 && i % 2 == 1 { -REACH } else { REACH };
+            let change: Vec<f64> = (0..self.scale.len()).map(|i| side(i) * (0.5 + 0.5 * stream.uniform())).collect();
+            points.extend(self.moved(&change));
+            points.extend(self.moved(&change.iter().map(|d| -d).collect::<Vec<_>>()));
+        }
+        survey.points.extend(self.evaluate_all(points).await?);
+        Ok(())
+    }
+
+    /// The size of each value, the errors sharing one.
+    fn magnitudes(&self) -> Vec<f64> {
+        let m = self.problem.errors;
+        let mut sizes: Vec<f64> = self.point.values.iter().map(|v| if v.is_finite() { v.abs() } else { 0.0 }).collect();
+        let largest = sizes[..m].iter().copied().fold(0.0, f64::max);
+        sizes[..m].fill(largest);
+        sizes
+    }
+
+    /// How many times its own size a value changes over the scale of variable `i`, at most.
+    fn excess(&self, i: usize, survey: &Survey) -> f64 {
+        if survey.changes[(i, 0)].is_nan() {
+            return f64::INFINITY;
+        }
+        let sizes = self.magnitudes().into_iter().enumerate().filter(|&(_, size)| size > 0.0);
+        sizes.fold(0.0, |most, (j, size)| (survey.changes[(i, j)] / size).max(most))
+    }
+
+    /// What a change in each value is to be compared with.
+    fn sizes(&self, survey: &Survey) -> Vec<f64> {
+        let columns = survey.changes.column_iter().zip(&self.point.values);
+        columns.map(|(changes, value)| changes.iter().copied().fold(value.abs(), f64::max)).collect()
+    }
+
+    fn set_units(&mut self, survey: &Survey) {
+        let m = self.problem.errors;
+        let steepest = |j: usize| survey.changes.column(j).iter().copied().fold(0.0, f64::max);
+        let top = (0..m).fold(0, |top, j| if self.point.values[j] > self.point.values[top] { j } else { top });
+        let near = |&j: &usize| self.point.values[j] + REACH * steepest(j) >= self.point.values[top];
+        let of_errors = (0..m).filter(near).map(steepest).fold(0.0, f64::max);
+        for (j, size) in self.magnitudes().into_iter().enumerate() {
+            let choices = [if j < m { of_errors } else { steepest(j) }, size];
+            self.units[j] = choices.into_iter().find(|unit| unit.is_normal()).unwrap_or(1.0);
+        }
+    }
+
+    /// A surveyed point that is plainly better than the current one.
+    pub(super) fn better_nearby(&self, survey: Survey, p: f64) -> Option<Point> {
+        let (objective, violation) = (self.objective(&self.point, p), self.violation(&self.point));
+        let usable = survey.points.into_iter().filter(|point| point.usable);
+        if violation > FEASIBLE {
+            let nearer = usable.filter(|point| self.violation(point) < violation * (1.0 - 1e-6));
+            return nearer.min_by(|a, b| self.violation(a).total_cmp(&self.violation(b)));
+        }
+        let margin = 1e-9 + 1e-13 * objective.abs();
+        let lower =
+            usable.filter(|point| self.violation(point) <= violation && self.objective(point, p) < objective - margin);
+        lower.min_by(|a, b| self.objective(a, p).total_cmp(&self.objective(b, p)))
+    }
+
+    /// Whether the current point is feasible and no move within the bounds gains to first order.
+    pub(super) fn is_stationary(&self, survey: &Survey, p: f64) -> bool {
+        let (m, values) = (self.problem.errors, &self.point.values);
+        if self.blind || self.violation(&self.point) > FEASIBLE {
+            return false;
+        }
+        // Magnitudes have a crease at zero, where no gradient vanishes but nothing is left to gain.
+        let objective = self.objective(&self.point, p);
+        if self.never_negative && objective <= 1e-10 {
+            return true;
+        }
+        let Some(step) = self.step(values, p, FIRST_RADIUS).filter(|step| step.feasible) else { return false };
+        let active = || step.multipliers.iter().enumerate().filter(|&(_, &multiplier)| multiplier != 0.0);
+        let change = |i: usize| active().map(|(j, w)| w.abs() * survey.changes[(i, j)].max(0.0)).sum::<f64>();
+        let steepest = (0..self.scale.len()).map(change).fold(0.0, f64::max);
+        let rounding = 1e-9 * active().map(|(j, w)| (w * values[j]).abs()).sum::<f64>();
+
+        let target = |j: usize| {
+            if j >= m {
+                0.0
+            } else if p.is_finite() {
+                values[j]
+            } else {
+                objective * self.units[0]
+            }
+        };
+        let mut slack: f64 = active().map(|(j, w)| (w * (target(j) - values[j])).abs()).sum();
+        for (i, slope) in (&self.slopes * &step.multipliers).iter().enumerate() {
+            if slope.is_nan() || slope.abs() > 1e-4 * change(i) + 1e-8 * steepest + rounding {
+                slack += slope.abs() * self.room(i)[usize::from(*slope < 0.0)].min(1.0);
+            }
+        }
+        slack <= 1e-8 * steepest + 1e-4 * rounding
+    }
+}
