@@ -21,10 +21,7 @@ impl Cells {
         check::count("the number of weights", weights.len(), 1, MAX_CELLS)?;
         check::length("edges", edges.len(), weights.len() + 1)?;
         check::each("edges", edges, "finite and at most 1e100 in size", |edge| edge.abs() <= MAX_EDGE)?;
-        for (i, pair) in edges.windows(2).enumerate() {
-            let (edge, next) = (pair[0], pair[1]);
-            ensure!(edge <= next, Value, "edges[{}] is {next:?}, below edges[{i}], which is {edge:?}", i + 1);
-        }
+        check_rising("edges", edges)?;
         let weights = normalised(weights)?;
         let before = weights.iter().scan(0.0, |sum, weight| Some(std::mem::replace(sum, *sum + weight))).collect();
         Ok(Self { edges: edges.to_vec(), weights, before })
@@ -46,6 +43,20 @@ impl Cells {
             counts[edges[1..cells].partition_point(|&edge| edge <= to_mu(x))] += 1.0;
         }
         Self::new(&edges, &counts)
+    }
+
+    /// The cells of a cumulative curve, with a point mass at each end for what the curve leaves out.
+    pub(crate) fn curve(values: &[f64], below: &[f64], to_mu: impl Fn(f64) -> f64) -> Result<Self> {
+        check::count("the length of values", values.len(), 1, MAX_CELLS - 1)?;
+        check::length("below", below.len(), values.len())?;
+        check::each("values", values, "within 1e100 tolerances of the nominal", |x| to_mu(x).abs() <= MAX_EDGE)?;
+        check::each("below", below, "from 0 to 1", |p| (0.0..=1.0).contains(&p))?;
+        check_rising("values", values)?;
+        check_rising("below", below)?;
+        let edges: Vec<f64> =
+            [&values[..1], values, &values[values.len() - 1..]].concat().into_iter().map(to_mu).collect();
+        let weights: Vec<f64> = [&[0.0], below, &[1.0]].concat().windows(2).map(|pair| pair[1] - pair[0]).collect();
+        Self::new(&edges, &weights)
     }
 
     pub(crate) fn edges(&self) -> &[f64] {
@@ -78,6 +89,14 @@ impl Cells {
         let share = ((p - self.before[j]) / self.weights[j]).min(1.0);
         self.edges[j] + share * (self.edges[j + 1] - self.edges[j])
     }
+}
+
+fn check_rising(name: &str, values: &[f64]) -> Result<()> {
+    for (i, pair) in values.windows(2).enumerate() {
+        let (value, next) = (pair[0], pair[1]);
+        ensure!(value <= next, Value, "{name}[{}] is {next:?}, below {name}[{i}], which is {value:?}", i + 1);
+    }
+    Ok(())
 }
 
 /// Weights scaled to sum to 1, without overflow.

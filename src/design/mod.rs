@@ -112,11 +112,16 @@ impl Design {
     /// greatest. The values are in the parameter's own units; the histogram moves with the nominal and scales with
     /// the tolerance from then on.
     pub fn set_samples(&mut self, i: usize, samples: &[f64], cells: usize) -> Result<()> {
-        self.check_index(i)?;
-        let (nominal, width) = (self.nominal[i], self.width(i));
-        ensure!(width > 0.0, Value, "tolerance[{i}] is 0.0; samples need a positive tolerance to be measured in");
-        let histogram = Cells::histogram(samples, cells, |x| (x - nominal) / width)?;
+        let histogram = Cells::histogram(samples, cells, self.to_mu(i)?)?;
         self.set_distribution(i, histogram.into())
+    }
+
+    /// Gives parameter `i` the distribution with probability `below[j]` at or below `values[j]`, in its own units,
+    /// and straight in between. What the curve leaves out at either end lies on that end. With the curves of several
+    /// stages as its parameters, a design is their cascade.
+    pub fn set_curve(&mut self, i: usize, values: &[f64], below: &[f64]) -> Result<()> {
+        let curve = Cells::curve(values, below, self.to_mu(i)?)?;
+        self.set_distribution(i, curve.into())
     }
 
     /// Bounds the nominals that a study may choose. Equal bounds fix a nominal; infinite ones free it.
@@ -227,6 +232,14 @@ impl Design {
         } else {
             (d_nominal, d_width)
         }
+    }
+
+    /// The map from values of parameter `i` to its `mu`.
+    fn to_mu(&self, i: usize) -> Result<impl Fn(f64) -> f64 + use<>> {
+        self.check_index(i)?;
+        let (nominal, width) = (self.nominal[i], self.width(i));
+        ensure!(width > 0.0, Value, "tolerance[{i}] is 0.0; it must be positive to serve as the unit of the cells");
+        Ok(move |x| (x - nominal) / width)
     }
 
     fn check_index(&self, i: usize) -> Result<()> {

@@ -199,6 +199,25 @@ pub unsafe extern "C" fn yc_design_set_samples(
     }
 }
 
+/// Gives parameter `i` the distribution with probability `below[n]` at or below `values[n]`, in its own units, and
+/// straight in between; `n` is at most 4,095. What the curve leaves out at either end lies on that end. With the
+/// curves of several stages as its parameters and slopes of 1, `yc_porter_cdf` gives their cascade.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn yc_design_set_curve(
+    design: *mut yc_design,
+    i: i32,
+    n: i32,
+    values: *const f64,
+    below: *const f64,
+) -> yc_status {
+    unsafe {
+        change_one(design, i, |design, i| {
+            let n = args::count("n", n, 1, MAX_CELLS - 1)?;
+            design.set_curve(i, args::input("values", values, n)?, args::input("below", below, n)?)
+        })
+    }
+}
+
 /// Gives `parameters[n]`, at most 20, a joint table in place of any earlier one; `n` = 0 removes it.
 /// Member j has `cells[j]` cells. `edges` holds `cells[j] + 1` edges of `mu` for each member in turn. `weights` has
 /// one entry for each combination of cells, at most 2^20, the first member running fastest.
