@@ -3,29 +3,68 @@
 CARGO   ?= cargo
 PROFILE ?= release
 CFLAGS  ?= -O2
+PREFIX  ?= /usr/local
+LIBDIR  ?= $(PREFIX)/lib
 STRICT  := -Wall -Wextra -Werror
 
 TARGET  := $(or $(CARGO_TARGET_DIR),target)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-SONAME  := libyieldcut.so.$(firstword $(subst ., ,$(VERSION)))
-LIB     := $(CURDIR)/build/lib
+MAJOR   := $(firstword $(subst ., ,$(VERSION)))
+SONAME  := libyieldcut.so.$(MAJOR)
+BUILT   := build/lib/.$(PROFILE)
 
-.PHONY: all library header clean
+.PHONY: library demo test acceptance bench install header clean
 
-all: library
+library: $(BUILT)
 
-library:
+# Make decides whether Cargo runs, so that `sudo make install` after `make` needs no Rust.
+$(BUILT): $(shell find src -name '*.rs') Cargo.toml Cargo.lock build.rs
 	$(CARGO) build --locked --profile $(PROFILE)
-	@mkdir -p "$(LIB)"
-	@cmp -s "$(TARGET)/libyieldcut.so" "$(LIB)/$(SONAME)" || install -m 755 "$(TARGET)/libyieldcut.so" "$(LIB)/$(SONAME)"
-	@ln -sf $(SONAME) "$(LIB)/libyieldcut.so"
+	@rm -rf build/lib && mkdir -p build/lib
+	@cp "$(TARGET)/libyieldcut.so" build/lib/$(SONAME)
+	@cp "$(TARGET)/libyieldcut.a" build/lib/
+	@ln -s $(SONAME) build/lib/libyieldcut.so
+	@touch $@
 
+build/examples/ngspice: LDLIBS += -lngspice
+build/examples/%: examples_c/%.c $(wildcard examples_c/*.h) $(BUILT)
+	@mkdir -p $(@D)
+	$(CC) -std=c99 $(STRICT) $(CFLAGS) -Iinclude $< -o $@ -Lbuild/lib -Wl,-rpath,'$$ORIGIN/../lib' -lyieldcut -lm $(LDLIBS)
+
+demo: build/examples/demo
+	@build/examples/demo
+
+# SUITES="c python" picks suites; REQUIRE_ALL=1 makes a skipped one a failure.
+test:
+	@PROFILE=$(PROFILE) tests/suites/run $(SUITES)
+
+# The long statistical runs behind the figures in docs/.
+acceptance:
+	$(CARGO) test --locked --release --no-fail-fast --tests -- --ignored --nocapture --test-threads=1
+
+bench: $(BUILT)
+	@benches/peers/run
+
+FILL := sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' -e 's|@MAJOR@|$(MAJOR)|'
+
+install: $(BUILT)
+	@case "$(PREFIX)" in /*) ;; *) echo "PREFIX is $(PREFIX); it must be an absolute path" >&2; exit 1;; esac
+	install -d "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(PREFIX)/share/yieldcut/fortran" \
+		"$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(LIBDIR)/cmake/yieldcut"
+	install -m 644 include/yieldcut.h $(wildcard bindings/fortran/*.inc) "$(DESTDIR)$(PREFIX)/include"
+	$(foreach source,$(wildcard bindings/fortran/*.f90),install -m 644 $(source) "$(DESTDIR)$(PREFIX)/share/yieldcut/fortran";)
+	install -m 644 build/lib/libyieldcut.a "$(DESTDIR)$(LIBDIR)"
+	install -m 755 build/lib/$(SONAME) "$(DESTDIR)$(LIBDIR)/libyieldcut.so.$(VERSION)"
+	ln -sf libyieldcut.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libyieldcut.so"
+	$(FILL) packaging/yieldcut.pc.in > "$(DESTDIR)$(LIBDIR)/pkgconfig/yieldcut.pc"
+	$(FILL) packaging/yieldcutConfig.cmake.in > "$(DESTDIR)$(LIBDIR)/cmake/yieldcut/yieldcutConfig.cmake"
+	$(FILL) packaging/yieldcutConfigVersion.cmake.in > "$(DESTDIR)$(LIBDIR)/cmake/yieldcut/yieldcutConfigVersion.cmake"
+
+# Refreshes the header, and the parts of each binding that are generated from it.
 header:
 	cp "$$($(CARGO) check --message-format=json | sed -n '/"build-script-executed"/s/.*"package_id":"path+.*"out_dir":"\([^"]*\)".*/\1/p')/yieldcut.h" include/
-
-build/examples/%: examples_c/%.c $(wildcard examples_c/*.h) library
-	@mkdir -p $(@D)
-	$(CC) -std=c99 $(STRICT) $(CFLAGS) -Iinclude $< -o $@ -L"$(LIB)" -Wl,-rpath,"$(LIB)" -lyieldcut -lm $(LDLIBS)
+	for script in $(wildcard bindings/*/generate.py); do PYTHONPATH=tools python3 $$script || exit; done
 
 clean:
 	$(CARGO) clean

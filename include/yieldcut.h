@@ -497,6 +497,13 @@ yc_status yc_design_set_lognormal(struct yc_design *design, int32_t i, double si
 yc_status yc_design_set_samples(struct yc_design *design, int32_t i, int32_t n, const double *samples, int32_t cells);
 
 /**
+ * Gives parameter `i` the distribution with probability `below[n]` at or below `values[n]`, in its own units, and
+ * straight in between; `n` is at most 4,095. What the curve leaves out at either end lies on that end. With the
+ * curves of several stages as its parameters and slopes of 1, `yc_porter_cdf` gives their cascade.
+ */
+yc_status yc_design_set_curve(struct yc_design *design, int32_t i, int32_t n, const double *values, const double *below);
+
+/**
  * Gives `parameters[n]`, at most 20, a joint table in place of any earlier one; `n` = 0 removes it.
  * Member j has `cells[j]` cells. `edges` holds `cells[j] + 1` edges of `mu` for each member in turn. `weights` has
  * one entry for each combination of cells, at most 2^20, the first member running fastest.

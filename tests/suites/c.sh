@@ -1,0 +1,18 @@
+# docs/c.md with pkg-config, shared and static, and what `make install` puts where.
+source "$(dirname "$0")/common.bash"
+needs pkg-config pkg-config --version
+
+build install PREFIX=/opt/yieldcut DESTDIR="$PWD/staged root"
+grep -qx 'prefix=/opt/yieldcut' "staged root/opt/yieldcut/lib/pkgconfig/yieldcut.pc" || fail "DESTDIR leaked into a path"
+library="staged root/opt/yieldcut/lib/libyieldcut.so"
+readelf -d "$library" | grep 'SONAME.*libyieldcut\.so\.1\]' >/dev/null || fail "the shared library has no soname"
+! nm -D --defined-only "$library" | grep -v ' yc_' || fail "the shared library exports more than yc_ symbols"
+
+install_library
+extract docs/c.md
+sh -e shared.sh | matches_c
+LD_LIBRARY_PATH= sh -e static.sh | matches_c
+for program in center kernels; do
+    "${CC:-cc}" -std=c99 -pedantic $STRICT $program.c $(pkg-config --cflags --libs yieldcut) -o $program
+done
+./kernels | diff - kernels.out

@@ -1,0 +1,68 @@
+# What every suite shares. A suite starts in an empty folder outside the checkout, as a new user would.
+set -euo pipefail
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+STRICT="-Wall -Wextra -Werror"
+PROFILE=${PROFILE:-release}
+cd "$(mktemp -d "$SCRATCH/suite.XXXXXX")"
+
+fail() {
+    echo "$*" >&2
+    exit 1
+}
+
+# needs "DEBIAN PACKAGES" COMMAND...: skips the suite unless the command succeeds.
+needs() {
+    local packages=$1
+    shift
+    "$@" >/dev/null 2>&1 && return
+    echo "install it with: sudo apt-get install $packages" >"$SCRATCH/skip"
+    exit 0
+}
+
+has_header() {
+    printf '#include <stdbool.h>\n#include <%s>\n' "$1" | "${CC:-cc}" -E -
+}
+
+build() {
+    make --no-print-directory -s -C "$ROOT" PROFILE="$PROFILE" "$@"
+}
+
+# Installs the library under $PREFIX, once for all suites, where compilers and the loader will find it.
+install_library() {
+    export PREFIX=$SCRATCH/prefix
+    [ -d "$PREFIX" ] || build install PREFIX="$PREFIX"
+    export PKG_CONFIG_PATH=$PREFIX/lib/pkgconfig CMAKE_PREFIX_PATH=$PREFIX LD_LIBRARY_PATH=$PREFIX/lib
+}
+
+# Writes out each code block of a page that follows a line `<!-- file: NAME -->`.
+extract() {
+    awk '/^<!-- file: .* -->$/ { name = $3; next }
+         /^```/ { if (inside) name = ""; inside = !inside; next }
+         inside && name { print > name }' "$ROOT/$1"
+}
+
+# Every host's page centers the filter of docs/c.md. Its output, on standard input, must be that of the C program.
+matches_c() {
+    local found
+    found=$(cat)
+    if [ ! -f "$SCRATCH/c-result" ]; then
+        (
+            install_library
+            cd "$(mktemp -d "$SCRATCH/c.XXXXXX")"
+            extract docs/c.md
+            "${CC:-cc}" -ffp-contract=off center.c -I"$PREFIX/include" -L"$PREFIX/lib" -lyieldcut -lm -o center
+            ./center >"$SCRATCH/c-result"
+        )
+    fi
+    grep -q '^yield 0\.8[5-9]' "$SCRATCH/c-result" || fail "the C program gave: $(cat "$SCRATCH/c-result")"
+    diff -b "$SCRATCH/c-result" - <<<"$found" || fail "the result differs from that of the C program"
+}
+
+# Puts the project's own Python environment first on PATH, with the packages of a requirements file in it.
+python_environment() {
+    needs python3-venv python3 -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 10))'
+    [ -x "$ROOT/build/venv/bin/pip" ] || python3 -m venv "$ROOT/build/venv"
+    export PATH=$ROOT/build/venv/bin:$PATH
+    pip install --quiet --disable-pip-version-check -r "$ROOT/$1"
+}
