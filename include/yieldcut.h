@@ -535,6 +535,21 @@ yc_status yc_design_set_tuning(struct yc_design *design, int32_t i, double range
 yc_status yc_design_sample(const struct yc_design *design, uint64_t seed, int64_t first, int32_t n, double *points);
 
 /**
+ * The probability that all `m` cuts `q·x - c >= 0` hold, however they overlap, for any distributions, correlation
+ * and joint table. `q[m][k]`, `c[m]`; `m` is from 0 to 1,000, and `m` times k at most 1,000,000. With a lognormal
+ * parameter or a joint table, k is at most 1,000.
+ *
+ * Sampling goes on until the standard error is at most `error` (above 0 and at most 1; 1e-5 is usual), and also at
+ * most the loss times the larger of 0.002 and 200 `error`, so that a rare loss is accurate too. `max_samples` is
+ * from 256 to 2^31, or 0 for some seconds of work; if it ends the sampling the status is YC_BUDGET_SPENT. The
+ * status is YC_INACCURATE if more samples would not help.
+ *
+ * Every output is optional. `loss` is 1 - `yield`, accurate however small. `standard_error` is that of both, and 0
+ * only if they are exact. `loss_bounds[2]` are the largest loss of one cut, and the sum of those losses or 1.
+ */
+yc_status yc_joint_yield(const struct yc_design *design, int32_t m, const double *q, const double *c, double error, int64_t max_samples, uint64_t seed, double *yield, double *loss, double *standard_error, double *loss_bounds);
+
+/**
  * A search from `start[k]` for the least of the largest of `m` errors, with `constraints` further values that must
  * not be negative. `lowest[k]` and `highest[k]` are optional bounds, which may be infinite or equal and are never
  * passed. `p` is 0 or infinity for minimax, or from 2 to 1e6 for a least pth solution. `max_evaluations` = 0 means

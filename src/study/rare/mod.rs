@@ -16,3 +16,8 @@ pub(super) async fn run(_lab: &mut Lab) -> Ending {
 pub(super) async fn estimate(lab: &mut Lab, design: &Design, budget: usize) -> crate::Result<super::Estimate> {
     super::estimate::monte_carlo(lab, design, budget).await
 }
+
+/// The smallest budget with which a search for rare failures is worth more than plain samples.
+pub(super) fn least_budget(design: &Design) -> usize {
+    150 + 15 * design.parameters()
+}
