@@ -66,6 +66,12 @@
 #define YC_RESULT_HISTORY_TOLERANCE 9
 
 /**
+ * Stop an estimate once its 95% interval is at most this wide, high minus low: above 0 and at most 1. If the budget
+ * runs out first the status is `YC_BUDGET_SPENT`. By default the whole budget is used.
+ */
+#define YC_OPTION_INTERVAL_WIDTH 100
+
+/**
  * The yield of the best design, from the real simulator. 1 value.
  */
 #define YC_RESULT_YIELD 100
@@ -84,6 +90,44 @@
  * The low and high ends of the loss's 95% interval. 2 values.
  */
 #define YC_RESULT_LOSS_INTERVAL 103
+
+/**
+ * The loss in parts per million. 1 value.
+ */
+#define YC_RESULT_LOSS_PPM 104
+
+/**
+ * The point of a standard normal that has the loss above it, with no shift: 3 for a loss of 0.00135, and infinite
+ * for a loss of 0 or 1. 1 value.
+ */
+#define YC_RESULT_SIGMA 105
+
+/**
+ * The yield of each spec alone. m values.
+ */
+#define YC_RESULT_SPEC_YIELDS 106
+
+/**
+ * The loss of each spec alone, accurate however small it is. m values.
+ */
+#define YC_RESULT_SPEC_LOSSES 107
+
+/**
+ * For each spec, each parameter's share of the response's variance, as `values[m][k]`. A row sums to 1, or is 0 for
+ * a constant response. Unavailable if no model was fitted, as in plain Monte Carlo.
+ */
+#define YC_RESULT_CONTRIBUTIONS 108
+
+/**
+ * For each spec, the most probable failing outcome, as `values[m][k]`. Unavailable unless failures are rare.
+ */
+#define YC_RESULT_WORST_POINTS 109
+
+/**
+ * For each spec, the distance to that outcome in standard normal scores: infinite if no failure can be reached, and
+ * 0 if the median outcome fails. m values. Unavailable unless failures are rare.
+ */
+#define YC_RESULT_WORST_DISTANCES 110
 
 /**
  * Centers of gravity: a `YC_SCHEME_`. The default is to hand over.

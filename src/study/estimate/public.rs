@@ -1,14 +1,25 @@
 //! Options and results of yield estimation.
 
-use crate::Result;
+use crate::error::ensure;
+use crate::{Result, normal};
 
-/// Options.
+/// Settings for every estimate of a yield, the one that ends a design task included.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct EstimateOptions {}
+pub struct EstimateOptions {
+    /// Stop once `high - low` is at most this, which is above 0 and at most 1. By default the whole budget is used.
+    pub interval_width: Option<f64>,
+}
 
 impl EstimateOptions {
     pub(crate) fn check(&self) -> Result<()> {
+        if let Some(width) = self.interval_width {
+            ensure!(
+                width > 0.0 && width <= 1.0,
+                Value,
+                "interval_width is {width:?}; it must be above 0 and at most 1"
+            );
+        }
         Ok(())
     }
 }
@@ -40,6 +51,17 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// The loss in parts per million.
+    pub fn loss_ppm(&self) -> f64 {
+        1e6 * self.loss
+    }
+
+    /// The point of a standard normal that has the loss above it: 3 for a loss of 0.00135. No shift is added. It is
+    /// infinite for a loss of 0 or 1.
+    pub fn sigma(&self) -> f64 {
+        -normal::quantile(self.loss)
+    }
+
     pub(crate) fn from_loss(loss: f64, loss_low: f64, loss_high: f64, spec_losses: Vec<f64>) -> Self {
         Self {
             value: 1.0 - loss,

@@ -1,0 +1,139 @@
+//! The model's yield over fixed rows of `mu`, made smooth so that it has gradients.
+//!
+//! A row passes with chance `logistic(soft minimum over the limits of 1.7 margin / sqrt(error² + blur²))`. The log odds
+//! of the mean chance rise with the yield, and still lead somewhere when it rounds to 0 or 1: there they are the
+//! margin of the best row or of the worst.
+
+use nalgebra::DMatrix;
+
+use super::basis::column;
+use super::classify::log_logistic;
+use super::{BLOCK, LOGIT_PER_SCORE, Surrogate, coordinates, ridge};
+use crate::design::{Design, Shape};
+
+/// The soft minimum of two equal log odds lies this much, times ln 2, below them.
+const SOFTNESS: f64 = 0.3;
+/// Terms below the exponential of this, beside the largest of a sum, are left out.
+const NEGLIGIBLE: f64 = -12.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Smoothed {
+    pub(crate) value: f64,
+    /// ln(value / (1 - value)), which is finite.
+    pub(crate) log_odds: f64,
+    /// The gradient of `log_odds`. That of `value` is `value * (1 - value)` times it.
+    pub(crate) d_nominal: Vec<f64>,
+    /// The same by the tolerances, each absolute or relative as in the design.
+    pub(crate) d_tolerance: Vec<f64>,
+}
+
+impl Surrogate {
+    /// The smoothed yield of `design` over rows of `mu`, equally likely unless they have positive `weights`. `blur`
+    /// is in spreads of a response: about 0.02 leaves the yield as it is, and more makes it smoother.
+    pub(crate) fn smoothed_yield(&self, design: &Design, mu: &[f64], weights: Option<&[f64]>, blur: f64) -> Smoothed {
+        let k = design.parameters();
+        let mut smoothed = Smoothed { value: 1.0, log_odds: 700.0, d_nominal: vec![0.0; k], d_tolerance: vec![0.0; k] };
+        if self.limits.is_empty() {
+            return smoothed;
+        }
+        let gains: Vec<f64> = self.limits.iter().map(|limit| LOGIT_PER_SCORE / limit.error.hypot(blur)).collect();
+        let outcomes = |mu: &[f64]| {
+            let mut points = mu.to_vec();
+            design.place(&mut points);
+            points
+        };
+        let mut odds = Vec::with_capacity(mu.len() / k);
+        for mu in mu.chunks(BLOCK * k) {
+            odds.extend(self.soft_minima(&self.predict(&outcomes(mu)), &gains));
+        }
+        // ln(chance) and ln(1 - chance) differ by the log odds.
+        let log_weight = |row: usize| weights.map_or(0.0, |weights| weights[row].max(f64::MIN_POSITIVE).ln());
+        let tail = |odds: f64| if odds.abs() > -NEGLIGIBLE { 0.0 } else { log_logistic(odds.abs()) };
+        let tails: Vec<f64> = odds.iter().map(|&odds| tail(odds)).collect();
+        let side = |sign: f64, row: usize| log_weight(row) + tails[row] + (sign * odds[row]).min(0.0);
+        let [passing, failing] = [1.0, -1.0].map(|sign| log_sum((0..odds.len()).map(|row| side(sign, row)).collect()));
+        smoothed.log_odds = passing - failing;
+        smoothed.value = super::logistic(smoothed.log_odds);
+
+        let scale = -passing.min(failing) - log_logistic(smoothed.log_odds.abs());
+        let pull = |row: usize| log_weight(row) + 2.0 * tails[row] - odds[row].abs() + scale;
+        let strongest = (0..odds.len()).map(pull).fold(f64::NEG_INFINITY, f64::max);
+        let active: Vec<usize> = (0..odds.len()).filter(|&row| pull(row) > strongest + 0.6 * NEGLIGIBLE).collect();
+        let by_column = ridge::transposed(&self.coefficients);
+        for rows in active.chunks(BLOCK) {
+            let mu: Vec<f64> = rows.iter().flat_map(|row| &mu[row * k..][..k]).copied().collect();
+            let pulls: Vec<(f64, f64)> = rows.iter().map(|&row| (odds[row], pull(row).min(0.0).exp())).collect();
+            let slopes = self.pull_back(&outcomes(&mu), &pulls, &gains, &by_column);
+            for (variable, &i) in self.varying.iter().enumerate() {
+                for (slope, mu) in column(&slopes, variable).iter().zip(mu[i..].iter().step_by(k)) {
+                    let (by_nominal, by_width) = outcome_gradient(design, i, *mu);
+                    let (by_nominal, by_tolerance) = design.chain(i, by_nominal, by_width);
+                    smoothed.d_nominal[i] += slope * by_nominal / self.region.scale[i];
+                    smoothed.d_tolerance[i] += slope * by_tolerance / self.region.scale[i];
+                }
+            }
+        }
+        smoothed
+    }
+
+    /// The log odds of each row of predictions.
+    fn soft_minima(&self, predicted: &DMatrix<f64>, gains: &[f64]) -> Vec<f64> {
+        let each = || {
+            let limits = self.limits.iter().zip(gains);
+            limits
+                .map(|(limit, gain)| column(predicted, self.column(limit)).iter().map(move |&y| gain * limit.margin(y)))
+        };
+        let mut least = vec![f64::INFINITY; predicted.nrows()];
+        each().for_each(|odds| least.iter_mut().zip(odds).for_each(|(least, odds)| *least = least.min(odds)));
+        let mut sums = vec![0.0; least.len()];
+        for odds in each() {
+            for ((sum, least), odds) in sums.iter_mut().zip(&least).zip(odds) {
+                *sum += small_exp((least - odds) / SOFTNESS);
+            }
+        }
+        least
+            .iter()
+            .zip(sums)
+            .map(|(least, sum)| if sum > 1.0 { least - SOFTNESS * sum.ln() } else { *least })
+            .collect()
+    }
+
+    /// For points with these (log odds, weight), the weighted gradient of the log odds by the variables.
+    fn pull_back(&self, points: &[f64], pulls: &[(f64, f64)], gains: &[f64], by_column: &DMatrix<f64>) -> DMatrix<f64> {
+        let (predicted, n) = (self.predict(points), pulls.len());
+        let mut shares = vec![0.0; predicted.len()];
+        for (limit, gain) in self.limits.iter().zip(gains) {
+            let j = self.column(limit);
+            for ((share, &y), (odds, weight)) in shares[j * n..].iter_mut().zip(column(&predicted, j)).zip(pulls) {
+                *share += weight * gain * limit.scale * small_exp((odds - gain * limit.margin(y)) / SOFTNESS);
+            }
+        }
+        let coefficients = ridge::product(&DMatrix::from_vec(n, predicted.ncols(), shares), by_column);
+        self.basis.gradients(&coordinates(&self.region, &self.varying, points), coefficients)
+    }
+}
+
+/// The exponential of a number that is not positive but for rounding. Most calls are at one end or the other.
+fn small_exp(x: f64) -> f64 {
+    match x {
+        0.0.. => 1.0,
+        NEGLIGIBLE.. => x.exp(),
+        _ => 0.0,
+    }
+}
+
+/// The logarithm of the sum of the exponentials.
+fn log_sum(logs: Vec<f64>) -> f64 {
+    let largest = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    largest + logs.iter().map(|log| small_exp(log - largest)).sum::<f64>().ln()
+}
+
+/// The gradient of parameter `i` at `mu` by its nominal and its absolute tolerance.
+fn outcome_gradient(design: &Design, i: usize, mu: f64) -> (f64, f64) {
+    if !matches!(design.distribution(i).shape(), Shape::Lognormal { .. }) {
+        return (1.0, mu);
+    }
+    let (nominal, width, value) = (design.nominal()[i], design.width(i), design.value(i, mu));
+    let by_width = value * mu / (nominal + width);
+    ((value - width * by_width) / nominal, by_width)
+}
