@@ -1,0 +1,91 @@
+//! One step of centering: the nominals in the trust region at which the model's smoothed yield is highest.
+
+use super::trust::{Trust, reach};
+use crate::design::Design;
+use crate::optimize::Problem;
+use crate::sampling::Sobol;
+use crate::study::surrogate::Surrogate;
+
+/// Below this loss too few outcomes fail to steer by, and they are spread out until the loss is the next.
+const SMALL_LOSS: f64 = 2e-3;
+const INFLATED_LOSS: f64 = 1e-2;
+const MOST_INFLATION: f64 = 4.0;
+/// The log odds given up to keep a nominal from moving a whole radius, so that one of no effect stays put.
+const RELUCTANCE: f64 = 0.01;
+
+/// The effort spent on a step.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    pub(super) outcomes: usize,
+    /// In spreads of a response.
+    pub(super) blur: f64,
+}
+
+pub(super) struct Climb {
+    pub(super) design: Design,
+    /// The model's yield before and after.
+    pub(super) from: f64,
+    pub(super) value: f64,
+    /// The factor by which the outcomes were spread out.
+    pub(super) inflation: f64,
+    /// Whether the model has no slope at all.
+    pub(super) flat: bool,
+}
+
+pub(super) fn climb(model: &Surrogate, start: &Design, trust: &Trust, sobol: Sobol, effort: Effort) -> Climb {
+    let k = start.parameters();
+    let mut mu = vec![0.0; effort.outcomes * k];
+    sobol.fill_mu(start, 0, &mut mu);
+    let smoothed = |design: &Design, mu: &[f64]| model.smoothed_yield(design, mu, None, effort.blur);
+    let before = smoothed(start, &mu);
+    let mut inflation = 1.0;
+    if 1.0 - before.value < SMALL_LOSS {
+        let mut step = MOST_INFLATION;
+        for _ in 0..5 {
+            step = step.sqrt();
+            if 1.0 - smoothed(start, &inflated(&mu, k, inflation * step)).value < INFLATED_LOSS {
+                inflation *= step;
+            }
+        }
+    }
+    let spread = inflated(&mu, k, inflation);
+
+    // The variables are steps in radii.
+    let free = trust.free();
+    let limits: Vec<(f64, f64)> = free.iter().map(|&i| reach(start, i, trust.radius(i))).collect();
+    let moved = |steps: &[f64]| {
+        let (mut design, mut nominal) = (start.clone(), start.nominal().to_vec());
+        for ((&i, step), &(low, high)) in free.iter().zip(steps).zip(&limits) {
+            nominal[i] = (nominal[i] + step * trust.radius(i)).clamp(low, high);
+        }
+        design.set_values(&nominal, start.tolerance()).and_then(|()| design.require_finite_outcomes()).map(|()| design)
+    };
+    let mut problem = Problem::new(&vec![0.0; free.len()], 1);
+    let in_radii = |i: usize, nominal: f64| (nominal - start.nominal()[i]) / trust.radius(i);
+    (problem.lowest, problem.highest) =
+        free.iter().zip(&limits).map(|(&i, &(low, high))| (in_radii(i, low), in_radii(i, high))).unzip();
+    problem.max_evaluations = (10 + 2 * free.len()).min(60);
+    let size = if inflation > 1.0 { smoothed(start, &spread).log_odds } else { before.log_odds }.abs().max(5.0) / 5.0;
+    let mut best = (f64::INFINITY, start.clone());
+    // The optimiser refuses a start that gives no number. Staying put is the right answer then too.
+    let _ = problem.solve_with_gradients(|steps, values, gradients| {
+        let Ok(design) = moved(steps) else { return };
+        let found = smoothed(&design, &spread);
+        values[0] = RELUCTANCE * steps.iter().map(|step| step * step).sum::<f64>() - found.log_odds / size;
+        for ((gradient, step), &i) in gradients.iter_mut().zip(steps).zip(&free) {
+            *gradient = 2.0 * RELUCTANCE * step - found.d_nominal[i] * trust.radius(i) / size;
+        }
+        if values[0] < best.0 {
+            best = (values[0], design);
+        }
+    });
+    let flat = free.iter().all(|&i| before.d_nominal[i] == 0.0);
+    Climb { value: smoothed(&best.1, &mu).value, design: best.1, from: before.value, inflation, flat }
+}
+
+/// Rows of `mu` spread out about their mean.
+fn inflated(mu: &[f64], k: usize, factor: f64) -> Vec<f64> {
+    let rows = (mu.len() / k) as f64;
+    let means: Vec<f64> = (0..k).map(|i| mu.iter().skip(i).step_by(k).sum::<f64>() / rows).collect();
+    mu.iter().zip(means.iter().cycle()).map(|(mu, mean)| mu + (factor - 1.0) * (mu - mean)).collect()
+}
