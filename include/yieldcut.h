@@ -467,6 +467,22 @@ extern "C" {
 yc_status yc_porter_corners(int32_t k, const double *widths, double *distances, double *probabilities);
 
 /**
+ * The volume of the tolerance box where `q·x - c < 0`, and its gradients. `nominal[k]`, `tolerance[k]`, `q[k]`, with
+ * `k` at most 100,000. `volume`, `d_nominal[k]` and `d_tolerance[k]` are each optional. A volume that overflows is an
+ * error. YC_INACCURATE says that a relative 1e-10 may have been missed.
+ */
+yc_status yc_hypervolume(int32_t k, const double *nominal, const double *tolerance, const double *q, double c, double *volume, double *d_nominal, double *d_tolerance);
+
+/**
+ * `max(0, 1 - sum of the losses)` for `m` cuts `q·x - c >= 0`, from 0 to 1,000,000: exact where cuts do not overlap,
+ * else a lower bound. `q[m][k]`, `c[m]`. `yield`, `losses[m]` and the gradients of the yield, `d_nominal[k]` and
+ * `d_tolerance[k]`, are each optional; the gradients are 0 where the losses add up to more than 1.
+ * YC_INACCURATE says that a loss may have missed a relative 1e-10, or 1e-6 with truncated normals. A parameter that
+ * is lognormal, tuned, or correlated without being an untruncated normal is unsupported unless its `q` are all 0.
+ */
+yc_status yc_cut_yield(const struct yc_design *design, int32_t m, const double *q, const double *c, double *yield, double *losses, double *d_nominal, double *d_tolerance);
+
+/**
  * A design of `k` independent parameters, at most 100,000, with absolute tolerances and `mu` uniform on [-1, 1].
  * `nominal[k]`, `tolerance[k]`; a tolerance may be 0.
  */
@@ -638,6 +654,37 @@ yc_status yc_minimax_result(const struct yc_minimax *minimax, double *x, double 
  * number to `work[0]`.
  */
 yc_status yc_flopt4(yc_funct funct, void *user, int32_t k, int32_t m, int32_t constraints, double *x, const double *lowest, const double *highest, double p, int32_t max_evaluations, double *value, double *values, int32_t *evaluations, double *work, int32_t work_length);
+
+/**
+ * For `f = offset + slope·x` with `slope[k]`, at each of `values[n]`, at most 10,000,000: `below[n]` = P(f <= value)
+ * and `above[n]` = P(f > value), each accurate in its own tail, and `error[n]`, a bound on the absolute error of the
+ * smaller. Each output is optional. YC_INACCURATE says that an error may pass a relative 1e-10, or 1e-6 with
+ * truncated normals. A parameter that is lognormal, tuned, or correlated without being an untruncated normal is
+ * unsupported unless its slope is 0.
+ */
+yc_status yc_porter_cdf(const struct yc_design *design, const double *slope, double offset, int32_t n, const double *values, double *below, double *above, double *error);
+
+/**
+ * `density[n]` of the same `f` at `values[n]`, for `slope[k]`. Point masses have none, and at a jump it is that of
+ * one side.
+ */
+yc_status yc_porter_density(const struct yc_design *design, const double *slope, double offset, int32_t n, const double *values, double *density);
+
+/**
+ * For `slope[k]` and each of `probabilities[n]`, `values[n]` gets the smallest value with P(f <= value) at least
+ * that. With `upper` != 0 it gets the smallest with P(f > value) at most that: the probable worst case for an
+ * accepted risk. Probabilities 0 and 1 give the ends of the range, which are infinite for an untruncated normal.
+ */
+yc_status yc_porter_quantile(const struct yc_design *design, const double *slope, double offset, int32_t n, const double *probabilities, int32_t upper, double *values);
+
+/**
+ * The whole distribution of `f` for `slope[k]` by Porter's grid convolution, which is good to a few digits.
+ * `values[n]` gets `n` evenly spaced values, at least 2, from the least to the greatest; a normal without an end is
+ * shown to 6 standard deviations. `below[n]` and `above[n]` are the tails, `density[n]` is the mean density over one
+ * spacing, and `error[n]` bounds the absolute error of the tails. Each output is optional. A joint table is
+ * unsupported.
+ */
+yc_status yc_porter_curve(const struct yc_design *design, const double *slope, double offset, int32_t n, double *values, double *below, double *above, double *density, double *error);
 
 /**
  * Copies the text of this thread's last error into `buffer`, cut to `capacity` bytes with its closing zero.

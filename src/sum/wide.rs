@@ -1,0 +1,104 @@
+//! Positions as the unevaluated sum of two doubles (Dekker, 1971), with a running bound on what was rounded away.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+/// Below this a product's low word may underflow.
+pub(super) const SMALLEST: f64 = 1e-290;
+
+/// `high + low`, within `slop` of the exact number. `slop` stays 0 for as long as the arithmetic is exact.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Wide {
+    pub high: f64,
+    pub low: f64,
+    pub slop: f64,
+}
+
+fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let part = sum - a;
+    (sum, (a - (sum - part)) + (b - part))
+}
+
+impl Wide {
+    pub fn product(a: f64, b: f64) -> Self {
+        let high = a * b;
+        if high.abs() < SMALLEST && a != 0.0 && b != 0.0 {
+            return Self { high, low: 0.0, slop: SMALLEST * f64::EPSILON };
+        }
+        Self { high, low: a.mul_add(b, -high), slop: 0.0 }
+    }
+
+    /// `a * b * 2^exponent`, even where `a * b` is out of range.
+    pub fn scaled_product(a: f64, b: f64, exponent: i32) -> Self {
+        if exponent == 0 {
+            return Self::product(a, b);
+        }
+        let ((a, a_exponent), (b, b_exponent)) = (libm::frexp(a), libm::frexp(b));
+        let (exact, exponent) = (Self::product(a, b), exponent + a_exponent + b_exponent);
+        let high = libm::ldexp(exact.high, exponent);
+        let slop = if high.abs() < SMALLEST && exact.high != 0.0 { SMALLEST * f64::EPSILON } else { 0.0 };
+        Self { high, low: libm::ldexp(exact.low, exponent), slop }
+    }
+
+    pub fn difference(a: f64, b: f64) -> Self {
+        let (high, low) = two_sum(a, -b);
+        Self { high, low, slop: 0.0 }
+    }
+
+    pub fn doubled(self) -> Self {
+        Self { high: 2.0 * self.high, low: 2.0 * self.low, slop: 2.0 * self.slop }
+    }
+
+    pub fn abs(self) -> Self {
+        if self.high < 0.0 { -self } else { self }
+    }
+}
+
+impl From<f64> for Wide {
+    fn from(high: f64) -> Self {
+        Self { high, low: 0.0, slop: 0.0 }
+    }
+}
+
+impl Neg for Wide {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { high: -self.high, low: -self.low, slop: self.slop }
+    }
+}
+
+impl Add for Wide {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let (high, carry) = two_sum(self.high, other.high);
+        let (low, first_loss) = two_sum(self.low, other.low);
+        let (low, second_loss) = two_sum(carry, low);
+        let (high, low) = two_sum(high, low);
+        Self { high, low, slop: self.slop + other.slop + (first_loss.abs() + second_loss.abs()) }
+    }
+}
+
+impl Sub for Wide {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Mul for Wide {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let mut product = Self::product(self.high, other.high);
+        for (a, b) in [(self.low, other.high), (self.high, other.low)] {
+            if a != 0.0 && b != 0.0 {
+                product = product + Self::product(a, b);
+            }
+        }
+        product.slop += (self.low * other.low).abs() + self.slop * other.high.abs() + other.slop * self.high.abs();
+        product
+    }
+}
