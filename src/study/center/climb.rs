@@ -9,7 +9,7 @@ use crate::study::surrogate::Surrogate;
 /// Below this loss too few outcomes fail to steer by, and they are spread out until the loss is the next.
 const SMALL_LOSS: f64 = 2e-3;
 const INFLATED_LOSS: f64 = 1e-2;
-const MOST_INFLATION: f64 = 4.0;
+const MOST_INFLATION: f64 = 8.0;
 /// The log odds given up to keep a nominal from moving a whole radius, so that one of no effect stays put.
 const RELUCTANCE: f64 = 0.01;
 
@@ -28,6 +28,8 @@ pub(super) struct Climb {
     pub(super) value: f64,
     /// The factor by which the outcomes were spread out.
     pub(super) inflation: f64,
+    /// Whether even the most inflation leaves the loss small.
+    pub(super) ample: bool,
     /// Whether the model has no slope at all.
     pub(super) flat: bool,
 }
@@ -38,12 +40,15 @@ pub(super) fn climb(model: &Surrogate, start: &Design, trust: &Trust, sobol: Sob
     sobol.fill_mu(start, 0, &mut mu);
     let smoothed = |design: &Design, mu: &[f64]| model.smoothed_yield(design, mu, None, effort.blur);
     let before = smoothed(start, &mu);
-    let mut inflation = 1.0;
-    if 1.0 - before.value < SMALL_LOSS {
-        let mut step = MOST_INFLATION;
-        for _ in 0..5 {
+    let bears = |inflation: f64| 1.0 - smoothed(start, &inflated(&mu, k, inflation)).value < INFLATED_LOSS;
+    let (small, most) = (1.0 - before.value < SMALL_LOSS, most_inflation(start));
+    let ample = small && bears(most);
+    let mut inflation = if ample { most } else { 1.0 };
+    if small && !ample {
+        let mut step = most;
+        for _ in 0..6 {
             step = step.sqrt();
-            if 1.0 - smoothed(start, &inflated(&mu, k, inflation * step)).value < INFLATED_LOSS {
+            if bears(inflation * step) {
                 inflation *= step;
             }
         }
@@ -65,7 +70,10 @@ pub(super) fn climb(model: &Surrogate, start: &Design, trust: &Trust, sobol: Sob
     (problem.lowest, problem.highest) =
         free.iter().zip(&limits).map(|(&i, &(low, high))| (in_radii(i, low), in_radii(i, high))).unzip();
     problem.max_evaluations = (10 + 2 * free.len()).min(60);
-    let size = if inflation > 1.0 { smoothed(start, &spread).log_odds } else { before.log_odds }.abs().max(5.0) / 5.0;
+    // Far from the limits the log odds are steep, and are scaled to the slope that they have near them.
+    let slopes = if inflation > 1.0 { smoothed(start, &spread) } else { before.clone() }.d_nominal;
+    let steepest = free.iter().map(|&i| (slopes[i] * trust.radius(i)).abs()).fold(0.0, f64::max);
+    let size = if before.value < 1e-3 || ample { (steepest / 5.0).max(1.0) } else { 1.0 };
     let mut best = (f64::INFINITY, start.clone());
     // The optimiser refuses a start that gives no number. Staying put is the right answer then too.
     let _ = problem.solve_with_gradients(|steps, values, gradients| {
@@ -79,8 +87,14 @@ pub(super) fn climb(model: &Surrogate, start: &Design, trust: &Trust, sobol: Sob
             best = (values[0], design);
         }
     });
-    let flat = free.iter().all(|&i| before.d_nominal[i] == 0.0);
-    Climb { value: smoothed(&best.1, &mu).value, design: best.1, from: before.value, inflation, flat }
+    let flat = steepest == 0.0;
+    Climb { value: smoothed(&best.1, &mu).value, design: best.1, from: before.value, inflation, ample, flat }
+}
+
+/// A relative tolerance is not inflated much past a half, or no nominal would ever give it an ample margin.
+fn most_inflation(design: &Design) -> f64 {
+    let relative = (0..design.parameters()).filter(|&i| design.is_relative(i));
+    (0.5 / relative.map(|i| design.tolerance()[i]).fold(0.5 / MOST_INFLATION, f64::max)).max(1.5)
 }
 
 /// Rows of `mu` spread out about their mean.

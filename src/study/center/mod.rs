@@ -141,11 +141,11 @@ impl Search {
         if step.flat && step.value < FAR {
             self.trust.widen(&self.design);
         } else {
-            // With a margin to spare there is no hurry, and there may be no end to the margin that can be had.
+            // There may be no end to the margin that can be had, so the steps die away once it is ample.
             let growth = if step.from < FAR {
                 2.0
-            } else if step.inflation > 1.0 {
-                1.0
+            } else if step.ample {
+                0.6
             } else {
                 1.5
             };

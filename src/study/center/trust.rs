@@ -53,7 +53,8 @@ impl Trust {
     /// How far trial nominals lie from the current one. They cover half of the next step, and with an `inflation`
     /// above 1, some of the margin around the tolerance box.
     pub(super) fn scatter(&self, design: &Design, i: usize, inflation: f64) -> f64 {
-        let margin = if design.width(i) > 0.0 { (inflation.min(2.0) - 1.0) * self.units[i] } else { 0.0 };
+        let widest = self.units[i].max(0.25 * design.nominal()[i].abs());
+        let margin = if design.width(i) > 0.0 { ((inflation - 1.0) * self.units[i]).min(widest) } else { 0.0 };
         (0.5 * self.radii[i]).max(margin).min(room(design, i))
     }
 
@@ -62,7 +63,7 @@ impl Trust {
         self.last.iter().any(|step| step.abs() >= EDGE)
     }
 
-    /// Adapts to the step from `old` to `new`. A radius that keeps being reached grows by `growth`.
+    /// Adapts to the step from `old` to `new`. A radius that keeps being reached is scaled by `growth`.
     pub(super) fn follow(&mut self, old: &Design, new: &Design, growth: f64) {
         let spreads = Region::around(new).scale;
         for i in self.free() {
@@ -71,8 +72,11 @@ impl Trust {
             let factor = match step.abs() {
                 _ if turn < -0.25 => 0.5,
                 EDGE.. if turn > 0.4 || growth >= 2.0 && turn >= 0.0 => growth,
-                0.4.. => 1.0,
-                _ => 0.7,
+                0.4.. => growth.min(1.0),
+                // Back from a long way, the design needs a model of its own box again soon.
+                short => (2.0 * short)
+                    .max(self.units[i] / self.radii[i])
+                    .clamp(if spreads[i] > 0.0 { 0.2 } else { 0.6 }, 0.7),
             };
             let least = if spreads[i] > 0.0 {
                 self.units[i] = (HALF_WIDTH * spreads[i]).min(LARGEST);

@@ -3,14 +3,23 @@
 
 use nalgebra::DMatrix;
 
+/// The highest degree of any term.
+pub(super) const MOST_DEGREE: usize = 6;
+/// In ranking terms, each degree counts as a variable of this strength.
+const STRENGTH_OF_A_DEGREE: f64 = 0.12;
+/// No direction is taken to be weaker than this.
+const LEAST_STRENGTH: f64 = 1e-3;
+
 #[derive(Clone, Copy, Debug)]
 struct Term {
     parent: usize,
     variable: usize,
     degree: usize,
+    /// The product of its variables' strengths.
+    strength: f64,
 }
 
-/// The constant, the variables, their squares, their products and then higher degrees: any first part is a basis too.
+/// The constant, the variables, and higher terms from the most promising: any first part is a basis too.
 #[derive(Clone, Debug)]
 pub(super) struct Basis {
     variables: usize,
@@ -23,27 +32,64 @@ pub(super) fn count_terms(variables: usize, degree: usize) -> usize {
 }
 
 impl Basis {
-    /// A quadratic that has products of the `coupled` variables only. They are in rising order.
-    pub(super) fn quadratic(variables: usize, coupled: &[usize]) -> Self {
-        let mut terms = vec![Term { parent: 0, variable: 0, degree: 0 }];
-        terms.extend((0..variables).map(|variable| Term { parent: 0, variable, degree: 1 }));
-        terms.extend((0..variables).map(|variable| Term { parent: 1 + variable, variable, degree: 2 }));
-        for (at, &variable) in coupled.iter().enumerate() {
-            terms.extend(coupled[..at].iter().map(|other| Term { parent: 1 + other, variable, degree: 2 }));
-        }
-        Self { variables, terms }
+    fn linear(strengths: &[f64]) -> Self {
+        let constant = Term { parent: 0, variable: 0, degree: 0, strength: 1.0 };
+        let mut basis = Self { variables: strengths.len(), terms: vec![constant] };
+        basis.terms.extend(basis.children(0, strengths));
+        basis
+    }
+
+    /// The multiples of a term by its last variable and the later ones, so that each monomial arises once.
+    fn children(&self, parent: usize, strengths: &[f64]) -> Vec<Term> {
+        let term = self.terms[parent];
+        let child = |variable: usize| {
+            let strength = term.strength * strengths[variable].max(LEAST_STRENGTH);
+            Term { parent, variable, degree: term.degree + 1, strength }
+        };
+        (term.variable..self.variables).filter(|_| term.degree < MOST_DEGREE).map(child).collect()
+    }
+
+    /// The variables and their squares.
+    pub(super) fn separable(variables: usize) -> Self {
+        let mut basis = Self::linear(&vec![1.0; variables]);
+        let square = |variable| Term { parent: 1 + variable, variable, degree: 2, strength: 1.0 };
+        basis.terms.extend((0..variables).map(square));
+        basis
     }
 
     /// Every monomial up to `degree`, which is at least 2.
     pub(super) fn full(variables: usize, degree: usize) -> Self {
-        let mut basis = Self::quadratic(variables, &(0..variables).collect::<Vec<_>>());
-        let mut parent = 1 + variables;
+        let (mut basis, strengths) = (Self::separable(variables), vec![1.0; variables]);
+        let mut parent = 1;
         while let Some(&term) = basis.terms.get(parent).filter(|term| term.degree < degree) {
-            let degree = term.degree + 1;
-            basis.terms.extend((term.variable..variables).map(|variable| Term { parent, variable, degree }));
+            // The squares are there already.
+            basis.terms.extend(basis.children(parent, &strengths).into_iter().skip(usize::from(term.degree == 1)));
             parent += 1;
         }
         basis
+    }
+
+    /// Up to `size` terms, of higher degree in the stronger variables, with all of degree 2 if `quadratic`.
+    pub(super) fn strongest(strengths: &[f64], quadratic: bool, size: usize) -> Self {
+        let mut basis = Self::linear(strengths);
+        let mut waiting: Vec<Term> = (1..basis.len()).flat_map(|parent| basis.children(parent, strengths)).collect();
+        let promise = |term: &Term| term.strength * STRENGTH_OF_A_DEGREE.powi(term.degree as i32);
+        let mut owed = if quadratic { waiting.len() } else { 0 };
+        while basis.len() < size {
+            let eligible = waiting.iter().enumerate().filter(|(_, term)| term.degree == 2 || basis.len() + owed < size);
+            let ranked = eligible.map(|(at, term)| (at, promise(term)));
+            let Some((at, _)) = ranked.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+            let term = waiting.swap_remove(at);
+            owed = owed.saturating_sub(usize::from(term.degree == 2));
+            basis.terms.push(term);
+            waiting.extend(basis.children(basis.len() - 1, strengths));
+        }
+        basis
+    }
+
+    /// How large a term is expected to be, as a variance, beside others of its degree.
+    pub(super) fn prior(&self, term: usize) -> f64 {
+        self.terms[term].strength.powf(0.7)
     }
 
     pub(super) fn len(&self) -> usize {

@@ -1,13 +1,15 @@
 //! Regression models that guide a study.
 //!
 //! Each response, after a transform chosen by cross-validation, is a polynomial in the standardised parameters: the
-//! quadratic of Bandler and Abdel-Malek (SOC-209), with higher terms when there are simulations to pay for them.
+//! quadratic of Bandler and Abdel-Malek (SOC-209), with higher terms along the directions that matter most.
 //! Simulations weigh more near the region of interest and near the limit. An output that is only pass or fail, and
 //! the failure of simulations, are modelled by their log odds.
 
 mod basis;
 mod classify;
+mod columns;
 mod fit;
+mod frame;
 mod region;
 mod regress;
 mod response;
@@ -22,6 +24,7 @@ use crate::sampling::Sobol;
 use basis::{Basis, column};
 pub(crate) use classify::logistic;
 use fit::MOST_MODEL_TERMS;
+use frame::Frame;
 pub(crate) use region::Region;
 pub(crate) use smooth::Smoothed;
 
@@ -61,9 +64,7 @@ pub(crate) struct HeldOut {
 /// A model of every response. Points are rows of k parameter values, as the simulator takes them.
 #[derive(Clone, Debug)]
 pub(crate) struct Surrogate {
-    region: Region,
-    /// The parameter of each variable of the basis.
-    varying: Vec<usize>,
+    frame: Frame,
     basis: Basis,
     responses: usize,
     /// A column for each response, and then one for failed simulations if there are any.
@@ -90,12 +91,12 @@ impl Surrogate {
     /// Roughly the nanoseconds to draw and predict one point, from the sizes alone.
     pub(crate) fn cost(&self) -> f64 {
         let (terms, columns) = self.coefficients.shape();
-        (20 * self.region.center.len() + 5 * self.limits.len()) as f64 + terms as f64 * (1.0 + 0.06 * columns as f64)
+        (20 * self.frame.parameters() + 5 * self.limits.len()) as f64 + terms as f64 * (1.0 + 0.06 * columns as f64)
     }
 
     /// A row of margins for each point, one for each limit.
     pub(crate) fn margins(&self, points: &[f64]) -> Vec<f64> {
-        let (k, width) = (self.region.center.len(), self.limits.len());
+        let (k, width) = (self.frame.parameters(), self.limits.len());
         let mut margins = vec![0.0; points.len() / k * width];
         for (points, margins) in points.chunks(BLOCK * k).zip(margins.chunks_mut(BLOCK * width.max(1))) {
             let predicted = self.predict(points);
@@ -109,7 +110,7 @@ impl Surrogate {
 
     /// The least score of each point: positive if the model says that it passes, and near 0 if the model is unsure.
     pub(crate) fn scores(&self, points: &[f64]) -> Vec<f64> {
-        let k = self.region.center.len();
+        let k = self.frame.parameters();
         let mut scores = vec![CERTAIN; points.len() / k];
         for (points, scores) in points.chunks(BLOCK * k).zip(scores.chunks_mut(BLOCK)) {
             let predicted = self.predict(points);
@@ -127,10 +128,10 @@ impl Surrogate {
         let limit = &self.limits[limit];
         let coefficients = column(&self.coefficients, self.column(limit));
         let coefficients = DMatrix::from_row_slice(1, coefficients.len(), coefficients);
-        let slopes = self.basis.gradients(&coordinates(&self.region, &self.varying, point), coefficients);
+        let slopes = self.frame.by_parameters(self.basis.gradients(&self.frame.coordinates(point), coefficients));
         let mut gradient = vec![0.0; point.len()];
-        for (&i, slope) in self.varying.iter().zip(&slopes) {
-            gradient[i] = limit.scale * slope / self.region.scale[i];
+        for (&i, slope) in self.frame.varying.iter().zip(&slopes) {
+            gradient[i] = limit.scale * slope;
         }
         gradient
     }
@@ -152,7 +153,7 @@ impl Surrogate {
             design.place(&mut points);
             design.place(&mut others);
             let before = self.predict(&points);
-            for &i in &self.varying {
+            for &i in &self.frame.varying {
                 let mut redrawn = points.clone();
                 (i..BLOCK * k).step_by(k).for_each(|at| redrawn[at] = others[at]);
                 let after = self.predict(&redrawn);
@@ -175,16 +176,6 @@ impl Surrogate {
 
     /// A row of transformed responses for each point.
     fn predict(&self, points: &[f64]) -> DMatrix<f64> {
-        ridge::product(&self.basis.evaluate(&coordinates(&self.region, &self.varying, points)), &self.coefficients)
+        ridge::product(&self.basis.evaluate(&self.frame.coordinates(points)), &self.coefficients)
     }
-}
-
-/// A row of standardised variables for each point.
-fn coordinates(region: &Region, varying: &[usize], points: &[f64]) -> DMatrix<f64> {
-    let k = region.center.len();
-    let mut values = Vec::with_capacity(points.len() / k * varying.len());
-    for &i in varying {
-        values.extend(points.chunks_exact(k).map(|point| region.coordinate(i, point[i])));
-    }
-    DMatrix::from_vec(points.len() / k, varying.len(), values)
 }

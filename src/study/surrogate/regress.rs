@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::basis::{Basis, column};
+use super::basis::{Basis, MOST_DEGREE, column};
 use super::response::{Regression, Response};
 use super::ridge::{Equations, held_out, product};
 use super::transform::Transform;
@@ -17,7 +17,7 @@ const GROUP: usize = 32;
 pub(super) fn penalties(basis: &Basis, terms: usize, shrinkage: f64, growth: f64) -> Vec<f64> {
     let linear = shrinkage * basis.variables() as f64;
     let penalty = |degree: usize| if degree == 0 { 1e-9 } else { linear * growth.powi(degree as i32 - 1) };
-    (0..terms).map(|t| penalty(basis.degree(t))).collect()
+    (0..terms).map(|t| penalty(basis.degree(t)) / basis.prior(t)).collect()
 }
 
 /// For each response, the transform and shrinkage of least leave-one-out misfit; `None` if it has no transforms.
@@ -111,7 +111,7 @@ pub(super) fn alone(
 /// lowers them if not: first by degree, and then by variable for what remains.
 fn learn_prior(basis: &Basis, determined: &[f64], sizes: &[f64], penalties: &mut [f64]) {
     let ratio = |(determined, size): (f64, f64), doubt: f64| ((determined + doubt) / (size + doubt)).clamp(1e-3, 1e3);
-    let mut degrees = vec![(0.0, 0.0); basis.degree(basis.len() - 1) + 1];
+    let mut degrees = [(0.0, 0.0); MOST_DEGREE + 1];
     for t in 1..basis.len() {
         let group = &mut degrees[basis.degree(t)];
         *group = (group.0 + determined[t], group.1 + sizes[t]);

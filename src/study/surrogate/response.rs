@@ -108,12 +108,11 @@ impl Response {
         errors.sum()
     }
 
-    /// The limits that the regression can reach, with its error near each.
-    pub(super) fn limits(&self, regression: &Regression, weights: &[f64]) -> Vec<Limit> {
-        let transform = regression.transform;
+    /// The limits that the transform can reach, with the error of these predictions near each.
+    pub(super) fn limits(&self, transform: Transform, predictions: &[f64], weights: &[f64]) -> Vec<Limit> {
         let limit = |side: &Side| {
             let (mut squares, mut total) = (0.0, 0.0);
-            for ((&y, predicted), weight) in self.values.iter().zip(&regression.held_out).zip(weights) {
+            for ((&y, predicted), weight) in self.values.iter().zip(predictions).zip(weights) {
                 if !y.is_nan() {
                     let weight = weight / (1.0 + 4.0 * (y - side.reference).powi(2)).powi(2);
                     squares += weight * (predicted - transform.apply(y)).powi(2);

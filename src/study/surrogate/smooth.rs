@@ -2,17 +2,20 @@
 //!
 //! A row passes with chance `logistic(soft minimum over the limits of 1.7 margin / sqrt(error² + blur²))`. The log odds
 //! of the mean chance rise with the yield, and still lead somewhere when it rounds to 0 or 1: there they are the
-//! margin of the best row or of the worst.
+//! margin of the best row or of the worst. Limits that a row fails hopelessly lower its odds further, each on its
+//! own, so that a search far from the specs can work on all of them at once.
 
 use nalgebra::DMatrix;
 
 use super::basis::column;
 use super::classify::log_logistic;
-use super::{BLOCK, LOGIT_PER_SCORE, Surrogate, coordinates, ridge};
+use super::{BLOCK, LOGIT_PER_SCORE, Surrogate, ridge};
 use crate::design::{Design, Shape};
 
 /// The soft minimum of two equal log odds lies this much, times ln 2, below them.
 const SOFTNESS: f64 = 0.3;
+/// The log odds below which a limit is hopeless.
+const HOPELESS: f64 = -6.0;
 /// Terms below the exponential of this, beside the largest of a sum, are left out.
 const NEGLIGIBLE: f64 = -12.0;
 
@@ -42,9 +45,11 @@ impl Surrogate {
             design.place(&mut points);
             points
         };
-        let mut odds = Vec::with_capacity(mu.len() / k);
+        let (mut odds, mut minima) = (Vec::new(), Vec::new());
         for mu in mu.chunks(BLOCK * k) {
-            odds.extend(self.soft_minima(&self.predict(&outcomes(mu)), &gains));
+            let (least, shortfalls) = self.soft_minima(&self.predict(&outcomes(mu)), &gains);
+            odds.extend(least.iter().zip(shortfalls).map(|(least, shortfall)| least - shortfall));
+            minima.extend(least);
         }
         // ln(chance) and ln(1 - chance) differ by the log odds.
         let log_weight = |row: usize| weights.map_or(0.0, |weights| weights[row].max(f64::MIN_POSITIVE).ln());
@@ -62,22 +67,22 @@ impl Surrogate {
         let by_column = ridge::transposed(&self.coefficients);
         for rows in active.chunks(BLOCK) {
             let mu: Vec<f64> = rows.iter().flat_map(|row| &mu[row * k..][..k]).copied().collect();
-            let pulls: Vec<(f64, f64)> = rows.iter().map(|&row| (odds[row], pull(row).min(0.0).exp())).collect();
+            let pulls: Vec<(f64, f64)> = rows.iter().map(|&row| (minima[row], pull(row).min(0.0).exp())).collect();
             let slopes = self.pull_back(&outcomes(&mu), &pulls, &gains, &by_column);
-            for (variable, &i) in self.varying.iter().enumerate() {
+            for (variable, &i) in self.frame.varying.iter().enumerate() {
                 for (slope, mu) in column(&slopes, variable).iter().zip(mu[i..].iter().step_by(k)) {
                     let (by_nominal, by_width) = outcome_gradient(design, i, *mu);
                     let (by_nominal, by_tolerance) = design.chain(i, by_nominal, by_width);
-                    smoothed.d_nominal[i] += slope * by_nominal / self.region.scale[i];
-                    smoothed.d_tolerance[i] += slope * by_tolerance / self.region.scale[i];
+                    smoothed.d_nominal[i] += slope * by_nominal;
+                    smoothed.d_tolerance[i] += slope * by_tolerance;
                 }
             }
         }
         smoothed
     }
 
-    /// The log odds of each row of predictions.
-    fn soft_minima(&self, predicted: &DMatrix<f64>, gains: &[f64]) -> Vec<f64> {
+    /// For each row of predictions, the soft minimum of the limits' log odds, and the sum of their shortfalls.
+    fn soft_minima(&self, predicted: &DMatrix<f64>, gains: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let each = || {
             let limits = self.limits.iter().zip(gains);
             limits
@@ -85,32 +90,38 @@ impl Surrogate {
         };
         let mut least = vec![f64::INFINITY; predicted.nrows()];
         each().for_each(|odds| least.iter_mut().zip(odds).for_each(|(least, odds)| *least = least.min(odds)));
-        let mut sums = vec![0.0; least.len()];
+        let (mut sums, mut shortfalls) = (vec![0.0; least.len()], vec![0.0; least.len()]);
         for odds in each() {
-            for ((sum, least), odds) in sums.iter_mut().zip(&least).zip(odds) {
+            for (((sum, total), least), odds) in sums.iter_mut().zip(&mut shortfalls).zip(&least).zip(odds) {
+                *total += shortfall(odds).0;
                 *sum += small_exp((least - odds) / SOFTNESS);
             }
         }
-        least
-            .iter()
-            .zip(sums)
-            .map(|(least, sum)| if sum > 1.0 { least - SOFTNESS * sum.ln() } else { *least })
-            .collect()
+        least.iter_mut().zip(sums).filter(|(_, sum)| *sum > 1.0).for_each(|(least, sum)| *least -= SOFTNESS * sum.ln());
+        (least, shortfalls)
     }
 
-    /// For points with these (log odds, weight), the weighted gradient of the log odds by the variables.
+    /// For points with these (soft minimum, weight), the weighted gradient of the log odds by the varying parameters.
     fn pull_back(&self, points: &[f64], pulls: &[(f64, f64)], gains: &[f64], by_column: &DMatrix<f64>) -> DMatrix<f64> {
         let (predicted, n) = (self.predict(points), pulls.len());
         let mut shares = vec![0.0; predicted.len()];
         for (limit, gain) in self.limits.iter().zip(gains) {
             let j = self.column(limit);
-            for ((share, &y), (odds, weight)) in shares[j * n..].iter_mut().zip(column(&predicted, j)).zip(pulls) {
-                *share += weight * gain * limit.scale * small_exp((odds - gain * limit.margin(y)) / SOFTNESS);
+            for ((share, &y), (least, weight)) in shares[j * n..].iter_mut().zip(column(&predicted, j)).zip(pulls) {
+                let odds = gain * limit.margin(y);
+                *share += weight * gain * limit.scale * (small_exp((least - odds) / SOFTNESS) + shortfall(odds).1);
             }
         }
         let coefficients = ridge::product(&DMatrix::from_vec(n, predicted.ncols(), shares), by_column);
-        self.basis.gradients(&coordinates(&self.region, &self.varying, points), coefficients)
+        self.frame.by_parameters(self.basis.gradients(&self.frame.coordinates(points), coefficients))
     }
+}
+
+/// How far log odds are below hopeless, rounded off where that starts, and its slope.
+fn shortfall(odds: f64) -> (f64, f64) {
+    let depth = (HOPELESS - odds).max(0.0);
+    let slope = (depth / -HOPELESS).min(1.0);
+    (slope * (depth + 0.5 * slope * HOPELESS), slope)
 }
 
 /// The exponential of a number that is not positive but for rounding. Most calls are at one end or the other.

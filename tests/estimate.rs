@@ -1,0 +1,361 @@
+//! Yield estimation: accuracy and coverage against known yields, and the edges of its input.
+
+mod common;
+
+use common::circuits::{KARAFIN_NOMINAL, problem};
+use yieldcut::Caveat;
+use yieldcut::design::{Design, Distribution};
+use yieldcut::study::{Estimate, Report, Request, Specs, Study, Task};
+
+const INF: f64 = f64::INFINITY;
+
+/// A simulator whose yield is known.
+#[derive(Clone)]
+struct Case {
+    name: &'static str,
+    design: Design,
+    specs: Specs,
+    simulate: fn(&[f64], &mut [f64]),
+    truth: f64,
+}
+
+/// How estimates did over many seeds. The first two are relative to plain Monte Carlo with the whole budget.
+#[derive(Debug)]
+struct Record {
+    squared_error: f64,
+    width: f64,
+    coverage: f64,
+    /// The mean error in its own standard errors.
+    bias: f64,
+    simulations: f64,
+}
+
+impl Case {
+    /// One response that must not exceed `upper`, of k parameters uniform on [-1, 1].
+    fn on_cube(name: &'static str, k: usize, upper: f64, truth: f64, simulate: fn(&[f64], &mut [f64])) -> Self {
+        let design = Design::new(&vec![0.0; k], &vec![1.0; k]).unwrap();
+        Self { name, design, specs: Specs::new(&[-INF], &[upper]).unwrap(), simulate, truth }
+    }
+
+    fn circuit(name: &'static str, samples: usize) -> Self {
+        let problem = problem(name);
+        let design = Design::new(&problem.best_nominal, &problem.tolerance).unwrap();
+        let truth = problem.true_yield(&problem.best_nominal, &problem.tolerance, samples);
+        Self { name, design, specs: problem.specs(), simulate: problem.simulate, truth }
+    }
+
+    fn study(&self, task: Task, budget: usize, width: Option<f64>, seed: u64) -> Study {
+        let mut study = Study::new(self.design.clone(), self.specs.clone(), task).unwrap();
+        let configured = study.configure(|options| {
+            (options.max_simulations, options.seed, options.estimate.interval_width) = (Some(budget), seed, width);
+        });
+        configured.unwrap();
+        study
+    }
+
+    fn report(&self, task: Task, budget: usize, width: Option<f64>, seed: u64) -> Report {
+        let mut study = self.study(task, budget, width, seed);
+        study.run(self.simulate).unwrap();
+        let report = study.report();
+        let e = report.estimate.as_ref().unwrap();
+        assert!(0.0 <= e.low && e.low <= e.value && e.value <= e.high && e.high <= 1.0, "{}: {e:?}", self.name);
+        assert!(e.spec_losses.iter().chain(&e.contributions).all(|p| (0.0..=1.0).contains(p)), "{}: {e:?}", self.name);
+        assert!(report.simulations <= budget);
+        report
+    }
+
+    fn estimate(&self, budget: usize) -> Estimate {
+        self.report(Task::Estimate, budget, None, 0).estimate.unwrap()
+    }
+
+    fn covered_by(&self, estimate: &Estimate) -> bool {
+        (estimate.low..=estimate.high).contains(&self.truth)
+    }
+
+    fn record(&self, task: Task, budget: usize, width: Option<f64>, seeds: u64) -> Record {
+        let reports: Vec<Report> = (0..seeds).map(|seed| self.report(task, budget, width, seed)).collect();
+        let mean = |of: &dyn Fn(&Estimate) -> f64| {
+            reports.iter().map(|report| of(report.estimate.as_ref().unwrap())).sum::<f64>() / seeds as f64
+        };
+        let plain_variance = self.truth * (1.0 - self.truth) / budget as f64;
+        let squared_error = mean(&|e| (e.value - self.truth).powi(2));
+        let record = Record {
+            squared_error: squared_error / plain_variance,
+            width: mean(&|e| e.high - e.low) / (3.92 * plain_variance.sqrt()),
+            coverage: mean(&|e| f64::from(self.covered_by(e))),
+            bias: mean(&|e| e.value - self.truth) / (squared_error / seeds as f64).sqrt(),
+            simulations: reports.iter().map(|report| report.simulations as f64).sum::<f64>() / seeds as f64,
+        };
+        println!("{:14} yield {:.4} {record:.4?}", self.name, self.truth);
+        record
+    }
+}
+
+/// Uniform on [-1, 1], and unrelated at any two points.
+fn noise(x: &[f64]) -> f64 {
+    let hash =
+        x.iter().fold(1, |hash: u64, x| (hash ^ x.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29));
+    (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 11) as f64 * f64::EPSILON - 1.0
+}
+
+fn in_disc(x: &[f64], center: [f64; 2], radius: f64) -> bool {
+    (x[0] - center[0]).hypot(x[1] - center[1]) < radius
+}
+
+/// The share of the square in a disc.
+fn disc(radius: f64) -> f64 {
+    std::f64::consts::FRAC_PI_4 * radius * radius
+}
+
+/// x[0] + x[1] <= 1 on the square leaves out a triangle of area 1/2.
+fn plane() -> Case {
+    Case::on_cube("plane", 2, 1.0, 0.875, |x, r| r[0] = x[0] + x[1])
+}
+
+fn rough_cases() -> Vec<Case> {
+    vec![
+        Case::on_cube("step", 4, 1.0, 0.8, |x, r| r[0] = 0.2 * x[1] + 0.1 * x[2] + if x[0] > 0.6 { 3.0 } else { 0.0 }),
+        Case::on_cube("pass or fail", 3, 0.0, 0.875, |x, r| r[0] = f64::from(x[0] + x[1] > 1.0)),
+        Case::on_cube("island", 2, 1.0, 0.875 - disc(0.16), |x, r| {
+            r[0] = if in_disc(x, [-0.4, 0.1], 0.16) { 2.0 } else { x[0] + x[1] }
+        }),
+        Case::on_cube("small island", 2, 1.0, 0.875 - disc(0.07), |x, r| {
+            r[0] = if in_disc(x, [-0.4, 0.1], 0.07) { 2.0 } else { x[0] + x[1] }
+        }),
+        Case::on_cube("lone island", 2, 3.0, 1.0 - disc(0.09), |x, r| {
+            r[0] = if in_disc(x, [0.3, 0.5], 0.09) { 4.0 } else { x[0] + x[1] }
+        }),
+        Case::on_cube("noise", 3, 1.0, 0.875, |x, r| r[0] = x[0] + noise(x)),
+        Case::on_cube("only noise", 3, 0.0, 0.5, |x, r| r[0] = noise(x)),
+        Case::on_cube("stripes", 2, 0.5, 2.0 / 3.0, |x, r| r[0] = (std::f64::consts::TAU * 6.0 * x[0]).sin()),
+        Case::on_cube("infinities", 2, 1.0, 0.8, |x, r| {
+            r[0] = if x[0].abs() > 0.6 { INF.copysign(x[0]) } else { x[1] }
+        }),
+    ]
+}
+
+fn assert_beats_monte_carlo(samples: usize, seeds: u64, least_coverage: f64) {
+    for name in ["transformer2", "lowpass", "karafin"] {
+        let record = Case::circuit(name, samples).record(Task::Estimate, 1000, None, seeds);
+        assert!(record.squared_error <= 0.1 && record.width <= 0.5 && record.coverage >= least_coverage, "{name}");
+    }
+}
+
+#[test]
+fn the_guided_estimate_beats_monte_carlo() {
+    assert_beats_monte_carlo(500_000, 6, 0.8);
+}
+
+#[test]
+#[ignore = "long: make acceptance"]
+fn the_guided_estimate_beats_monte_carlo_over_200_seeds() {
+    assert_beats_monte_carlo(10_000_000, 200, 0.92);
+}
+
+#[test]
+fn intervals_cover_on_simulators_that_defeat_a_quadratic() {
+    let records: Vec<_> = rough_cases().iter().map(|case| case.record(Task::Estimate, 1000, None, 6)).collect();
+    assert!(records.iter().map(|record| record.coverage).sum::<f64>() >= 0.92 * records.len() as f64);
+    assert!(records.iter().all(|record| record.coverage > 0.6));
+}
+
+#[test]
+#[ignore = "long: make acceptance"]
+fn intervals_cover_on_simulators_that_defeat_a_quadratic_over_200_seeds() {
+    for case in rough_cases() {
+        let record = case.record(Task::Estimate, 1000, None, 200);
+        assert!(record.coverage >= 0.92 && record.bias.abs() < 3.5 && record.squared_error < 1.5, "{}", case.name);
+    }
+}
+
+#[test]
+#[ignore = "long: make acceptance"]
+fn coverage_survives_early_stops_and_small_budgets() {
+    for case in rough_cases().into_iter().filter(|case| ["island", "noise", "step"].contains(&case.name)) {
+        for (budget, width) in [(100_000, Some(0.03)), (30, None), (100, None)] {
+            assert!(case.record(Task::Estimate, budget, width, 200).coverage >= 0.92, "{}", case.name);
+        }
+    }
+}
+
+#[test]
+fn monte_carlo_keeps_its_coverage_when_it_stops_at_a_width() {
+    for (truth, width) in [(0.5, 0.1), (0.9, 0.05), (0.98, 0.03), (0.99, 0.01), (0.996, 0.01)] {
+        let case = Case::on_cube("line", 1, 2.0 * truth - 1.0, truth, |x, r| r[0] = x[0]);
+        let record = case.record(Task::MonteCarlo, 100_000, Some(width), 400);
+        assert!(record.coverage >= 0.93 && record.simulations < 5000.0, "{truth}");
+    }
+}
+
+#[test]
+fn a_requested_width_ends_the_study_or_gives_a_caveat() {
+    for task in [Task::Estimate, Task::MonteCarlo] {
+        let reached = plane().report(task, 100_000, Some(0.02), 0);
+        let estimate = reached.estimate.unwrap();
+        assert!(reached.caveat.is_none() && estimate.high - estimate.low <= 0.02);
+        assert!(reached.simulations < if task == Task::Estimate { 700 } else { 6000 }, "{}", reached.simulations);
+        let missed = plane().report(task, 200, Some(0.001), 0);
+        assert_eq!((missed.caveat, missed.simulations), (Some(Caveat::BudgetSpent), 200));
+        assert_eq!(plane().report(task, 200, None, 0).caveat, None);
+    }
+    for width in [0.0, -1.0, 1.5, f64::NAN] {
+        let refused = plane().study(Task::Estimate, 10, None, 0).configure(|o| o.estimate.interval_width = Some(width));
+        assert!(refused.unwrap_err().to_string().starts_with("interval_width is"));
+    }
+}
+
+/// The yields are those of dense sampling on this reconstruction of the circuit, at the nominals of SOC-142.
+#[test]
+fn karafins_five_yields() {
+    let uniform = Distribution::uniform();
+    let normal = Distribution::normal(2.0, false).unwrap();
+    let rows = [
+        ([0.08, 0.08, 0.08, 0.08, 0.06, 0.07, 0.08, 0.07], &uniform, 0.9994),
+        ([0.1; 8], &uniform, 0.9310),
+        ([0.1; 8], &Distribution::screened(0.5).unwrap(), 0.6914),
+        ([0.1; 8], &normal, 0.9606),
+        ([0.12; 8], &normal, 0.8862),
+    ];
+    let karafin = problem("karafin");
+    for (tolerance, distribution, truth) in rows {
+        let mut design = Design::new(&KARAFIN_NOMINAL, &tolerance).unwrap();
+        for i in 0..8 {
+            design.set_relative(i, true).unwrap();
+            design.set_distribution(i, distribution.clone()).unwrap();
+        }
+        let case = Case { name: "karafin", design, specs: karafin.specs(), simulate: karafin.simulate, truth };
+        let estimate = case.estimate(4000);
+        println!("{truth}: {:.4} from {:.4} to {:.4}", estimate.value, estimate.low, estimate.high);
+        assert!(case.covered_by(&estimate) && (estimate.value - truth).abs() < f64::min(0.003, 0.3 * (1.0 - truth)));
+    }
+}
+
+#[test]
+fn no_failure_in_ten_thousand_leaves_an_interval() {
+    let case = Case::on_cube("safe", 2, 3.0, 1.0, |x, r| r[0] = x[0] + x[1]);
+    let estimate = case.report(Task::MonteCarlo, 10_000, None, 0).estimate.unwrap();
+    assert!(estimate.loss == 0.0 && (2.9e-4..3e-4).contains(&estimate.loss_high) && estimate.sigma() == INF);
+    assert!(estimate.contributions.is_empty());
+}
+
+#[test]
+fn failed_simulations_count_against_the_yield_and_are_reported() {
+    let scattered = Case::on_cube("NaN", 2, 3.0, 0.8, |x, r| r[0] = if noise(x) > 0.6 { f64::NAN } else { x[0] });
+    let region = Case::on_cube("NaN", 2, 3.0, 0.8, |x, r| r[0] = if x[1] > 0.6 { f64::NAN } else { x[0] });
+    for (case, task) in [(&scattered, Task::Estimate), (&scattered, Task::MonteCarlo), (&region, Task::Estimate)] {
+        let report = case.report(task, 2000, None, 1);
+        let estimate = report.estimate.unwrap();
+        assert!(case.covered_by(&estimate) && estimate.high - estimate.low < 0.04, "{estimate:?}");
+        assert!(report.failed_simulations > 300 && (estimate.spec_losses[0] - estimate.loss).abs() < 1e-12);
+    }
+    let estimate = Case::on_cube("all NaN", 2, 3.0, 0.0, |_, _| ()).estimate(500);
+    assert!(estimate.value < 1e-6 && estimate.high < 0.01, "{estimate:?}");
+}
+
+#[test]
+fn parts_with_correlation_one_always_agree() {
+    let mut case = Case::on_cube("twins", 2, 0.0, 1.0, |x, r| r[0] = x[0] - x[1]);
+    case.specs = Specs::new(&[-1e-9], &[1e-9]).unwrap();
+    case.design.set_correlation(&[1.0; 4]).unwrap();
+    for task in [Task::Estimate, Task::MonteCarlo] {
+        let estimate = case.report(task, 1000, None, 0).estimate.unwrap();
+        assert!(estimate.value == 1.0 && estimate.low > 0.99, "{estimate:?}");
+    }
+}
+
+#[test]
+fn every_kind_of_distribution_is_honoured() {
+    const ONE_SIGMA: f64 = 0.841_344_746;
+    // The sum of two standard normals with correlation 1/2 has variance 3.
+    let mut correlated = Case::on_cube("correlated", 2, 3.0_f64.sqrt(), ONE_SIGMA, |x, r| r[0] = x[0] + x[1]);
+    (0..2).for_each(|i| correlated.design.set_distribution(i, Distribution::normal(1.0, false).unwrap()).unwrap());
+    correlated.design.set_correlation(&[1.0, 0.5, 0.5, 1.0]).unwrap();
+    // A product of four lognormals is lognormal with twice the sigma.
+    let mut lognormal = Case::on_cube("lognormal", 4, 1.3 * 1.3, ONE_SIGMA, |x, r| r[0] = x.iter().product());
+    lognormal.design = Design::new(&[1.0; 4], &[0.3; 4]).unwrap();
+    (0..4).for_each(|i| lognormal.design.set_distribution(i, Distribution::lognormal(1.0).unwrap()).unwrap());
+    // 56 of the 1,024 corners have eight or more high parts; those with seven lie on the limit, and pass.
+    let mut corners = Case::on_cube("corners", 10, 4.0, 1.0 - 56.0 / 1024.0, |x, r| r[0] = x.iter().sum());
+    (0..10).for_each(|i| corners.design.set_distribution(i, Distribution::two_point()).unwrap());
+    let mut table = Case::on_cube("table", 2, 0.0, 0.3, |x, r| r[0] = x[0] * x[1]);
+    table.design.set_joint_cells(&[0, 1], &[&[-1.0, 0.0, 1.0][..]; 2], &[0.4, 0.1, 0.2, 0.3]).unwrap();
+    for case in [correlated, lognormal, corners, table] {
+        let estimate = case.estimate(1000);
+        assert!(case.covered_by(&estimate) && estimate.high - estimate.low < 0.03, "{}: {estimate:?}", case.name);
+    }
+}
+
+#[test]
+fn units_and_constant_parameters_do_not_matter() {
+    for (unit, output) in [(1e-12, 1e9), (1e300, 1e-300), (1e-300, 1e300)] {
+        let design = Design::new(&[5.0 * unit, 7.0, 0.0], &[unit, 0.0, 1e9]).unwrap();
+        let mut study = Study::new(design, Specs::new(&[-INF], &[13.0 * output]).unwrap(), Task::Estimate).unwrap();
+        study.run(|x, r| r[0] = (x[0] / unit + x[1] + x[2] / 1e9) * output).unwrap();
+        let estimate = study.report().estimate.unwrap();
+        assert!((estimate.value - 0.875).abs() < 0.001 && estimate.contributions[1] == 0.0, "{estimate:?}");
+    }
+    for (upper, truth) in [(1.0, 1.0), (-1.0, 0.0)] {
+        let design = Design::new(&[0.0; 2], &[0.0; 2]).unwrap();
+        let case = Case { design, specs: Specs::new(&[-INF], &[upper]).unwrap(), ..plane() };
+        assert!((case.estimate(1000).value - truth).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn each_spec_has_its_loss_and_its_contributions() {
+    let specs = Specs::new(&[-0.9, -INF, -INF], &[0.8, 3.0, INF]).unwrap();
+    let simulate = |x: &[f64], r: &mut [f64]| r.copy_from_slice(&[x[0], 3.0 * x[1] + x[2], x[2] * x[2]]);
+    let case = Case { specs, ..Case::on_cube("three specs", 3, 0.0, 0.85 * 23.0 / 24.0, simulate) };
+    let estimate = case.estimate(1000);
+    assert!(case.covered_by(&estimate) && estimate.loss_ppm() == 1e6 * estimate.loss);
+    assert!((estimate.sigma() - 0.8949).abs() < 0.01, "{}", estimate.sigma());
+    let expected = [[0.15, 1.0 / 24.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.9, 0.1], [0.0, 0.0, 1.0]];
+    for (found, expected) in estimate.spec_losses.iter().chain(&estimate.contributions).zip(expected.as_flattened()) {
+        assert!((found - expected).abs() < 0.003, "{estimate:?}");
+    }
+}
+
+#[test]
+fn any_budget_gives_an_honest_estimate_with_or_without_given_simulations() {
+    let case = plane();
+    let mut earlier = case.study(Task::MonteCarlo, 200, None, 99);
+    earlier.run(case.simulate).unwrap();
+    for budget in (1..=30).chain([45, 70]) {
+        let alone = case.report(Task::Estimate, budget, None, 2);
+        assert_eq!(alone.simulations, budget);
+        assert!(alone.estimate.is_some_and(|e| e.high - e.low > 1.0 / (1.0 + budget as f64)));
+        let mut study = case.study(Task::Estimate, budget, None, 2);
+        study.add_simulations(earlier.simulations().points(), earlier.simulations().responses()).unwrap();
+        study.run(case.simulate).unwrap();
+        let estimate = study.report().estimate.unwrap();
+        assert!((estimate.value - 0.875).abs() < 0.003 && case.covered_by(&estimate), "{budget}: {estimate:?}");
+    }
+}
+
+#[test]
+fn simulations_of_another_circuit_do_not_bias_the_estimate() {
+    let mut other = plane().study(Task::MonteCarlo, 300, None, 99);
+    other.run(|x, r| r[0] = x[0] - 0.5).unwrap();
+    let mut study = plane().study(Task::Estimate, 2000, None, 0);
+    study.add_simulations(other.simulations().points(), other.simulations().responses()).unwrap();
+    study.run(plane().simulate).unwrap();
+    assert!(plane().covered_by(&study.report().estimate.unwrap()));
+}
+
+#[test]
+fn a_stop_keeps_the_estimate_of_the_whole_batches() {
+    let case = plane();
+    let mut study = case.study(Task::Estimate, 5000, None, 0);
+    let mut widths = Vec::new();
+    for _ in 0..3 {
+        let Request::Simulate(points) = study.ask(usize::MAX).unwrap() else { panic!("the study ended early") };
+        let responses: Vec<f64> = points.chunks(2).map(|x| x[0] + x[1]).collect();
+        widths.extend(study.report().estimate.map(|e| e.high - e.low));
+        study.tell(&responses).unwrap();
+    }
+    study.stop();
+    let report = study.report();
+    let estimate = report.estimate.unwrap();
+    assert!(report.caveat == Some(Caveat::Stopped) && report.simulations < 5000 && case.covered_by(&estimate));
+    assert!(widths[0] > widths[1] && widths[1] > estimate.high - estimate.low && report.history.len() == 3);
+}
