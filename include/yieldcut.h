@@ -16,6 +16,23 @@
 #include <stdint.h>
 
 /**
+ * A cut is the tangent of its model at the nominal.
+ */
+#define YC_CUT_AT_NOMINAL 1
+
+/**
+ * A cut is the tangent at the vertex of the tolerance box where its model is worst. Beyond 12 parameters that is a
+ * vertex worse than its neighbours.
+ */
+#define YC_CUT_AT_WORST_VERTEX 2
+
+/**
+ * A cut is the tangent where its model reaches the limit between the nominal and the worst vertex; at the nominal
+ * if that fails already, and at the vertex if that passes.
+ */
+#define YC_CUT_AT_BOUNDARY 3
+
+/**
  * The most simulations to ask for, at most 10,000,000. By default the task chooses from the number of parameters.
  */
 #define YC_OPTION_MAX_SIMULATIONS 1
@@ -685,6 +702,91 @@ yc_status yc_porter_quantile(const struct yc_design *design, const double *slope
  * unsupported.
  */
 yc_status yc_porter_curve(const struct yc_design *design, const double *slope, double offset, int32_t n, double *values, double *below, double *above, double *density, double *error);
+
+/**
+ * The points to simulate for quadratic models about `center[k]`: `n` of them in `points[N][k]`, which is optional.
+ *
+ * A model of `k` parameters, at most 256, has N = (k + 1) (k + 2) / 2 coefficients. With d = x - center, they
+ * multiply the k squares d[i] d[i], the products d[i] d[j] for i < j with j running fastest, the k values d[i],
+ * and 1. A call takes at most 10,000 models.
+ *
+ * The points are a `step[k]` up in each parameter, a step down in each, a step up in each pair, and the center. A
+ * step is from 1e-50 to 1e50. Two things leave some out. The optional `mirror[k]` says that no response changes when
+ * every x[i] trades places with x[mirror[i]]; partners need the same center and step. And `known_points[known][k]`,
+ * already simulated, stand in for base points if they are within a step of the center and keep the fit well
+ * conditioned. `known` is from 0 to 1,000, and at most 2^22 / N.
+ */
+yc_status yc_model_points(int32_t k, const double *center, const double *step, const int32_t *mirror, int32_t known, const double *known_points, double *points, int32_t *n);
+
+/**
+ * Fits `models[m][N]` about `center[k]` by the sparse formulas. `responses[known + n][m]` are those at the known
+ * points and then at the `n` points that `yc_model_points` gave for the same arguments; each is a number of at most
+ * 1e200 in size. With `known` = 0 nothing is allocated.
+ */
+yc_status yc_model_interpolate(int32_t k, int32_t m, const double *center, const double *step, const int32_t *mirror, int32_t known, const double *known_points, int32_t n, const double *responses, double *models);
+
+/**
+ * `yc_model_points` and `yc_model_interpolate` in one call, with `funct` as the simulator and
+ * `known_responses[known][m]` at the known points. It writes `models[m][N]` and the optional number of
+ * `simulations`. `user` is passed to `funct` as it is. If `funct` stops the fit (`YC_ERROR_UNAVAILABLE`) or leaves a
+ * response NaN (`YC_ERROR_VALUE`), there are no models.
+ *
+ * `work[work_length]` needs (known + N) m + k values, and returns with the responses at its start. With
+ * `work_length` = -1 the call only writes that number to `work[0]`.
+ */
+yc_status yc_model4(yc_simulator funct, void *user, int32_t k, int32_t m, const double *center, const double *step, const int32_t *mirror, int32_t known, const double *known_points, const double *known_responses, double *models, int32_t *simulations, double *work, int32_t work_length);
+
+/**
+ * Fits `models[m][N]` about `center[k]` to `responses[n][m]` at any `points[n][k]`, by least squares with the
+ * optional `weights[n]`. Points with a NaN response or a weight of 0 are left out; `YC_ERROR_SINGULAR` if the rest do
+ * not determine a quadratic. `k` is at most 50, and n (N + m) at most 2^25. `center` is optional here and in every
+ * call that reads models: NULL is the origin.
+ */
+yc_status yc_model_fit(int32_t k, int32_t m, const double *center, int32_t n, const double *points, const double *responses, const double *weights, double *models);
+
+/**
+ * Writes `models[m][N]` about `center[k]` as `new_models[m][N]` about `new_center[k]`. Either center is optional:
+ * NULL is the origin, about which the coefficients are those of the plain monomials (SOC-184, 23).
+ */
+yc_status yc_model_recenter(int32_t k, int32_t m, const double *center, const double *models, const double *new_center, double *new_models);
+
+/**
+ * Evaluates `models[m][N]` about the optional `center[k]` at `points[n][k]`: `values[n][m]`, and the optional
+ * `gradients[n][m][k]` and `hessians[m][k][k]`. At the center these are the Taylor form (SOC-184, 22).
+ */
+yc_status yc_model_evaluate(int32_t k, int32_t m, const double *center, const double *models, int32_t n, const double *points, double *values, double *gradients, double *hessians);
+
+/**
+ * Evaluates `models[m][N]` about the optional `center[k]` at every vertex of the box with `nominal[k]` and absolute
+ * `tolerance[k]`: `values[2^k][m]`, and the optional `gradients[2^k][m][k]`. In vertex r, counted from 0, parameter i
+ * is high if bit i of r is set. `k` is at most 24. It needs no work array and allocates nothing.
+ */
+yc_status yc_qpe(int32_t k, int32_t m, const double *center, const double *models, const double *nominal, const double *tolerance, double *values, double *gradients);
+
+/**
+ * Takes cuts of `models[m][N]` about `center[k]` against `lower[m]` and `upper[m]` (each of these three optional),
+ * `at` a `YC_CUT_AT_` place: one for each finite limit, model by model, lower before upper. It writes their number
+ * `n`, at most 2 m, with `q[n][k]` and `c[n]`.
+ */
+yc_status yc_model_cuts(const struct yc_design *design, int32_t m, const double *center, const double *models, const double *lower, const double *upper, int32_t at, double *q, double *c, int32_t *n);
+
+/**
+ * The `yield` by the cuts of `yc_model_cuts`, as max(0, 1 - sum of losses), with each model's `losses[m]` and the
+ * yield's gradients `d_nominal[k]` and `d_tolerance[k]`, each optional. Unlike those of `yc_cut_yield`, the
+ * gradients allow for cuts that follow their models as the design moves (SOC-184, 42 to 46).
+ */
+yc_status yc_model_cut_yield(const struct yc_design *design, int32_t m, const double *center, const double *models, const double *lower, const double *upper, int32_t at, double *yield, double *losses, double *d_nominal, double *d_tolerance);
+
+/**
+ * The yield of `models[m][N]` about `center[k]` against `lower[m]` and `upper[m]` (each of these three optional),
+ * from 1 to 1e10 random outcomes of the design. Outputs, each optional: the `yield`, the ends `low` and `high` of
+ * its exact binomial 95% interval, and each model's share of failures in `losses[m]`. The interval does not allow
+ * for the models' own error.
+ *
+ * `threads` is from 1 to 256. With 1 none is started; otherwise they are joined before the call returns. The same
+ * `seed` gives the same result with any number.
+ */
+yc_status yc_model_sample(const struct yc_design *design, int32_t m, const double *center, const double *models, const double *lower, const double *upper, int64_t samples, uint64_t seed, int32_t threads, double *yield, double *low, double *high, double *losses);
 
 /**
  * Copies the text of this thread's last error into `buffer`, cut to `capacity` bytes with its closing zero.

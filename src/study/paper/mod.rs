@@ -1,13 +1,91 @@
-//! Centering by the papers' route.
+//! Centering by the route of Abdel-Malek and Bandler (SOC-184, SOC-209): sparse quadratic models, cuts that follow
+//! them, the gradients of their yield, and least pth optimisation.
+//!
+//! Models mislead, so each design they propose is tried on the simulator at the same outcomes as the best so far,
+//! and is kept only if it does better there.
 
+mod fit;
+mod propose;
+mod trial;
+
+use super::estimate;
 use super::lab::{Ending, Lab};
+use crate::Caveat;
+use crate::cuts::cut_loss;
 use crate::design::Design;
-use crate::error::error;
+use crate::quadratic::terms;
+use crate::sampling::Sobol;
+use fit::Fit;
+use trial::Trial;
 
-pub(super) fn default_budget(_design: &Design) -> usize {
-    1000
+/// The fits and trials that the budget is divided for.
+const ROUNDS: usize = 6;
+/// The outcomes of a trial while all of them fail by far, and the most at any time.
+const FEW_OUTCOMES: usize = 8;
+const MOST_OUTCOMES: usize = 4096;
+/// The shortest move worth a trial, in steps of the models.
+const SHORTEST: f64 = 0.02;
+
+pub(super) fn default_budget(design: &Design) -> usize {
+    (ROUNDS * (terms(design.parameters()) + 256)).div_ceil(3) * 4
 }
 
-pub(super) async fn run(_lab: &mut Lab) -> Ending {
-    Err(error!(Unsupported, "centering by cuts is not built yet"))
+pub(super) async fn run(lab: &mut Lab) -> Ending {
+    let start = lab.design.clone();
+    start.require_untuned("centering by cuts")?;
+    start.require_finite_outcomes()?;
+    // A distribution that cuts cannot honour is refused before anything is simulated.
+    let across: Vec<f64> = (0..start.parameters()).map(|i| start.width(i).max(1e-100).recip()).collect();
+    cut_loss(&start, &across, 0.0, None)?;
+
+    let mut best = Trial::new(start);
+    let caveat = climb(lab, &mut best).await?;
+    let estimate = estimate::estimate(lab, &best.design, lab.remaining()).await?;
+    Ok(caveat.or((estimate.value == 0.0).then_some(Caveat::Infeasible)))
+}
+
+/// Improves `best` with three quarters of the budget.
+async fn climb(lab: &mut Lab, best: &mut Trial) -> Ending {
+    let k = best.design.parameters();
+    if (0..k).all(|i| best.design.bounds(i).0 == best.design.bounds(i).1) {
+        return Ok(None);
+    }
+    let (reserve, base) = (lab.remaining().div_ceil(4), terms(k));
+    let spare = |lab: &Lab| lab.remaining().saturating_sub(reserve);
+    let share = spare(lab) / ROUNDS;
+    let many = share.saturating_sub(base).max(share / 2).clamp(FEW_OUTCOMES, MOST_OUTCOMES);
+    let outcomes = Sobol::new(lab.next_seed());
+    let (mut radius, mut on_its_way) = (1.0, true);
+    while spare(lab) >= base + FEW_OUTCOMES.saturating_sub(best.count()) + FEW_OUTCOMES.max(best.count()) {
+        let fit = Fit::new(lab, &best.design).await?;
+        best.extend(lab, outcomes, FEW_OUTCOMES).await?;
+        if !best.fails_by_far(&lab.specs, &fit.spreads) {
+            best.extend(lab, outcomes, many.min((spare(lab) + best.count()) / 2)).await?;
+        }
+        lab.record(&best.design, best.passing(&lab.specs));
+        loop {
+            let (design, length) = fit.propose(best, radius)?;
+            if length < SHORTEST {
+                return Ok(None);
+            }
+            if spare(lab) < best.count() {
+                return Ok(on_its_way.then_some(Caveat::BudgetSpent));
+            }
+            let mut trial = Trial::new(design);
+            trial.extend(lab, outcomes, best.count()).await?;
+            let better = trial.score(&lab.specs, &fit.spreads) > best.score(&lab.specs, &fit.spreads);
+            on_its_way = better && length > 0.9 * radius && trial.passing(&lab.specs) < 1.0;
+            if better {
+                radius = if on_its_way { 2.0 * radius } else { radius.min(2.0 * length) };
+                *best = trial;
+                lab.publish_design(&best.design);
+                break;
+            }
+            radius = 0.4 * length;
+        }
+    }
+    if best.count() > 0 {
+        lab.record(&best.design, best.passing(&lab.specs));
+    }
+    Ok(on_its_way.then_some(Caveat::BudgetSpent))
 }

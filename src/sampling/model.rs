@@ -1,1 +1,0 @@
-//! Sampling of quadratic models.

@@ -1,0 +1,173 @@
+//! Blocks of outcomes, one row for each parameter, as `(x - nominal) / tolerance`.
+//!
+//! The loops here are plain arithmetic over whole rows. The compiler vectorises them for whichever instruction set
+//! they are inlined into, and the numbers are the same on each.
+
+use super::quantile::normal_scores;
+use crate::design::{Cells, Design, Shape};
+use crate::normal;
+use crate::sampling::mix;
+
+/// The samples in a block.
+pub(super) const BLOCK: usize = 96;
+const LANES: usize = 16;
+/// Beyond this many cells, a search beats a pass for each.
+const FEW_CELLS: usize = 32;
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Row(pub(super) [f64; BLOCK]);
+
+impl Row {
+    pub(super) const ZERO: Self = Self([0.0; BLOCK]);
+
+    #[inline(always)]
+    fn map(&mut self, map: impl Fn(f64) -> f64) {
+        for value in &mut self.0 {
+            *value = map(*value);
+        }
+    }
+}
+
+/// Side-by-side copies of xoshiro256+ (Blackman and Vigna, 2021), which needs no multiplication.
+#[repr(align(64))]
+pub(super) struct Generator([[u64; LANES]; 4]);
+
+impl Generator {
+    pub(super) fn new(seed: u64) -> Self {
+        Self(std::array::from_fn(|word| std::array::from_fn(|lane| mix(seed, (word * LANES + lane) as u64))))
+    }
+
+    /// Uniform numbers strictly between -1 and 1.
+    #[inline(always)]
+    fn fill(&mut self, rows: &mut [Row]) {
+        let [mut a, mut b, mut c, mut d] = self.0;
+        for row in rows {
+            for values in row.0.as_chunks_mut::<LANES>().0 {
+                for lane in 0..LANES {
+                    // The top 51 bits and a final 1 make an odd multiple of 2^-51 from 2 to 4.
+                    values[lane] = f64::from_bits(a[lane].wrapping_add(d[lane]) >> 12 | 2.0_f64.to_bits() | 1) - 3.0;
+                    let shifted = b[lane] << 17;
+                    c[lane] ^= a[lane];
+                    d[lane] ^= b[lane];
+                    b[lane] ^= c[lane];
+                    a[lane] ^= d[lane];
+                    c[lane] ^= shifted;
+                    d[lane] = d[lane].rotate_left(45);
+                }
+            }
+        }
+        self.0 = [a, b, c, d];
+    }
+}
+
+pub(super) struct Source<'a> {
+    design: &'a Design,
+    /// For a normal parameter, the probability below the part kept, within it and above it.
+    kept: Vec<[f64; 3]>,
+    correlated: Vec<bool>,
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn new(design: &'a Design) -> Self {
+        let kept = |i: usize| match *design.distribution(i).shape() {
+            Shape::Normal { sigmas, low, high } => {
+                [normal::cdf(low * sigmas), normal::between(low * sigmas, high * sigmas), normal::cdf(-high * sigmas)]
+            }
+            _ => WHOLE,
+        };
+        let correlated = |i: usize| design.correlation().is_some_and(|correlation| correlation.involves(i));
+        let all = 0..design.parameters();
+        Self { design, kept: all.clone().map(kept).collect(), correlated: all.map(correlated).collect() }
+    }
+
+    pub(super) fn parameters(&self) -> usize {
+        self.kept.len()
+    }
+
+    /// A bound on the size of the numbers in row `i`.
+    pub(super) fn farthest(&self, i: usize) -> f64 {
+        [-40.0, 40.0]
+            .map(|z| self.relative(i, self.design.distribution(i).at_normal(z)).abs())
+            .into_iter()
+            .fold(0.0, f64::max)
+    }
+
+    /// `(x - nominal) / tolerance`, which is `mu` for all but a lognormal parameter.
+    fn relative(&self, i: usize, mu: f64) -> f64 {
+        let share = self.design.width(i) / self.design.nominal()[i];
+        let lognormal = matches!(self.design.distribution(i).shape(), Shape::Lognormal { .. });
+        if lognormal && share > 0.0 { (mu * share.ln_1p()).exp_m1() / share } else { mu }
+    }
+
+    #[inline(always)]
+    pub(super) fn fill(&self, generator: &mut Generator, rows: &mut [Row], scratch: &mut [Row]) {
+        generator.fill(rows);
+        if self.design.table().is_some() {
+            return self.transform_singly(rows);
+        }
+        for (i, (row, scores)) in rows.iter().zip(&mut *scratch).enumerate() {
+            if self.correlated[i] {
+                *scores = *row;
+                normal_scores(&mut scores.0, WHOLE);
+            }
+        }
+        for (i, row) in rows.iter_mut().enumerate() {
+            let distribution = self.design.distribution(i);
+            match (self.design.correlation().filter(|_| self.correlated[i]), distribution.shape()) {
+                (Some(correlation), _) => {
+                    *row = Row::ZERO;
+                    for (&factor, scores) in correlation.factor_row(i).iter().zip(&*scratch) {
+                        if factor != 0.0 {
+                            for (sum, score) in row.0.iter_mut().zip(&scores.0) {
+                                *sum += factor * score;
+                            }
+                        }
+                    }
+                    match distribution.gaussian() {
+                        Some(sigmas) => row.map(|z| z / sigmas),
+                        None => row.map(|z| distribution.at_normal(z)),
+                    }
+                }
+                (None, Shape::Uniform) => {}
+                (None, &(Shape::Normal { sigmas, .. } | Shape::Lognormal { sigmas })) => {
+                    let ((low, high), sigma) = (distribution.support(), sigmas.recip());
+                    normal_scores(&mut row.0, self.kept[i]);
+                    row.map(|z| (z * sigma).max(low).min(high));
+                }
+                (None, Shape::Cells(cells)) if cells.weights().len() <= FEW_CELLS => scan(cells, row),
+                (None, Shape::Cells(cells)) => row.map(|u| cells.quantile(0.5 + 0.5 * u)),
+            }
+            if matches!(distribution.shape(), Shape::Lognormal { .. }) {
+                row.map(|mu| self.relative(i, mu));
+            }
+        }
+    }
+
+    /// The general way, an outcome at a time.
+    fn transform_singly(&self, rows: &mut [Row]) {
+        let (mut uniform, mut mu) = (vec![0.0; rows.len()], vec![0.0; rows.len()]);
+        for sample in 0..BLOCK {
+            uniform.iter_mut().zip(&*rows).for_each(|(uniform, row)| *uniform = 0.5 + 0.5 * row.0[sample]);
+            self.design.mu_from_uniform(&uniform, &mut mu);
+            rows.iter_mut().enumerate().for_each(|(i, row)| row.0[sample] = self.relative(i, mu[i]));
+        }
+    }
+}
+
+/// A normal that is not truncated.
+const WHOLE: [f64; 3] = [0.0, 1.0, 0.0];
+
+/// The quantiles of a few cells without a branch: each cell in turn claims the numbers that reach it.
+#[inline(always)]
+fn scan(cells: &Cells, row: &mut Row) {
+    let (uniform, mut start) = (*row, -1.0);
+    for (low, high, weight) in cells.occupied() {
+        let rate = ((high - low) / (2.0 * weight)).min(f64::MAX);
+        for (mu, &u) in row.0.iter_mut().zip(&uniform.0) {
+            let inside = low + (u - start) * rate;
+            *mu = if u >= start { if inside < high { inside } else { high } } else { *mu };
+        }
+        start += 2.0 * weight;
+    }
+}

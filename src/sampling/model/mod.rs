@@ -1,0 +1,205 @@
+//! The yield of quadratic models by plain Monte Carlo (Bandler and Abdel-Malek, SOC-209, section 4).
+//!
+//! Samples come in runs, each with a seed of its own, and only counts are added up. So the result does not depend
+//! on how many threads share the runs, or on which thread takes which.
+
+mod draw;
+mod kernel;
+mod quantile;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::{binomial_interval, mix};
+use crate::coroutine::lock;
+use crate::design::Design;
+use crate::error::ensure;
+use crate::quadratic::Models;
+use crate::{Result, check};
+use draw::{BLOCK, Generator, Row, Source};
+use kernel::Kernel;
+
+/// The most samples of models in one call.
+pub const MAX_MODEL_SAMPLES: u64 = 10_000_000_000;
+/// The most threads.
+pub const MAX_THREADS: usize = 256;
+/// The samples drawn from one seed.
+const RUN: u64 = 256 * BLOCK as u64;
+
+/// The yield of models. It says nothing of how well they match the circuit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ModelYield {
+    /// The share of samples at which every model met its specs.
+    pub value: f64,
+    /// The lower end of the exact binomial 95% interval.
+    pub low: f64,
+    /// The upper end.
+    pub high: f64,
+    /// The share of samples at which each model failed.
+    pub losses: Vec<f64>,
+}
+
+/// Samples the models over the design's outcomes, against a lower and an upper limit for each. The same seed gives
+/// the same result with any number of threads; with 1, none is started.
+pub fn model_yield(
+    design: &Design,
+    models: Models,
+    lower: &[f64],
+    upper: &[f64],
+    samples: u64,
+    seed: u64,
+    threads: usize,
+) -> Result<ModelYield> {
+    Sampler::new(design, models, lower, upper)?.run(samples, seed, threads, |helpers, work| {
+        std::thread::scope(|scope| {
+            // The calling thread does the share of any that cannot start.
+            (0..helpers).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, work)));
+            work();
+        });
+    })
+}
+
+pub(crate) struct Sampler<'a> {
+    arch: Arch,
+    source: Source<'a>,
+    kernel: Kernel,
+}
+
+/// Samples taken, samples that failed, and those at which each model failed.
+#[derive(Default)]
+struct Counts {
+    samples: u64,
+    failures: u64,
+    by_model: Vec<u64>,
+}
+
+impl<'a> Sampler<'a> {
+    pub(crate) fn new(design: &'a Design, models: Models, lower: &[f64], upper: &[f64]) -> Result<Self> {
+        Self::with_arch(Arch::new(), design, models, lower, upper)
+    }
+
+    fn with_arch(arch: Arch, design: &'a Design, models: Models, lower: &[f64], upper: &[f64]) -> Result<Self> {
+        models.check_against(design.parameters(), lower, upper)?;
+        design.require_untuned("sampling of models")?;
+        design.require_finite_outcomes()?;
+        let source = Source::new(design);
+        let offset = |i: usize| (design.nominal()[i] - models.center()[i]).abs();
+        models.check_range("the design's outcomes", |i| offset(i) + source.farthest(i) * design.width(i))?;
+        Ok(Self { arch, source, kernel: Kernel::new(arch, design, models, lower, upper)? })
+    }
+
+    /// `spread(helpers, work)` must call `work` itself and on up to `helpers` other threads, and wait for them.
+    pub(crate) fn run(
+        &self,
+        samples: u64,
+        seed: u64,
+        threads: usize,
+        spread: impl FnOnce(usize, &(dyn Fn() + Sync)),
+    ) -> Result<ModelYield> {
+        let allowed = (1..=MAX_MODEL_SAMPLES).contains(&samples);
+        ensure!(allowed, Size, "samples is {samples}; it must be from 1 to {MAX_MODEL_SAMPLES}");
+        check::count("threads", threads, 1, MAX_THREADS)?;
+        let (next, total) =
+            (AtomicU64::new(0), Mutex::new(Counts { by_model: vec![0; self.kernel.count()], ..Counts::default() }));
+        spread(threads.min(samples.div_ceil(RUN) as usize) - 1, &|| {
+            let counts = self.arch.dispatch(Worker { sampler: self, samples, seed, next: &next });
+            let mut total = lock(&total);
+            total.samples += counts.samples;
+            total.failures += counts.failures;
+            total.by_model.iter_mut().zip(counts.by_model).for_each(|(total, count)| *total += count);
+        });
+        let total = lock(&total);
+        ensure!(total.samples == samples, Internal, "internal fault in yieldcut: a sampling thread ended early");
+        let passes = samples - total.failures;
+        let (low, high) = binomial_interval(passes, samples);
+        let share = |count: u64| count as f64 / samples as f64;
+        Ok(ModelYield { value: share(passes), low, high, losses: total.by_model.iter().copied().map(share).collect() })
+    }
+}
+
+/// Takes runs until none is left.
+struct Worker<'a> {
+    sampler: &'a Sampler<'a>,
+    samples: u64,
+    seed: u64,
+    next: &'a AtomicU64,
+}
+
+impl WithSimd for Worker<'_> {
+    type Output = Counts;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Counts {
+        let Sampler { source, kernel, .. } = self.sampler;
+        let (mut rows, mut scratch) = (vec![Row::ZERO; source.parameters()], vec![Row::ZERO; source.parameters()]);
+        let mut tally = kernel.tally(simd);
+        let mut samples = 0;
+        loop {
+            let run = self.next.fetch_add(1, Ordering::Relaxed);
+            let mut left = self.samples.saturating_sub(run * RUN).min(RUN) as usize;
+            if left == 0 {
+                return tally.counts(samples);
+            }
+            samples += left as u64;
+            let mut generator = Generator::new(mix(self.seed, run));
+            while left > 0 {
+                source.fill(&mut generator, &mut rows, &mut scratch);
+                if left < BLOCK {
+                    // NaN makes every model NaN, which is beyond no limit.
+                    rows[0].0[left..].fill(f64::NAN);
+                }
+                kernel.judge(simd, &rows, &mut tally);
+                left = left.saturating_sub(BLOCK);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+    use crate::design::Distribution;
+    use crate::quadratic::terms;
+    use crate::sampling::Stream;
+
+    fn vector_paths() -> Vec<Arch> {
+        #[cfg(target_arch = "x86_64")]
+        return [pulp::x86::V3::try_new().map(Arch::V3), pulp::x86::V4::try_new().map(Arch::V4)]
+            .into_iter()
+            .flatten()
+            .collect();
+        #[cfg(not(target_arch = "x86_64"))]
+        return vec![Arch::new()];
+    }
+
+    proptest! {
+        #![proptest_config(Config { cases: 60, rng_seed: RngSeed::Fixed(1977), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn vector_paths_agree_with_the_portable_one(k in 1..12_usize, m in 1..20_usize, samples in 1..5000_u64, seed: u64) {
+            let mut stream = Stream::new(seed);
+            let mut draw = |n: usize| (0..n).map(|_| stream.normal()).collect::<Vec<_>>();
+            let (center, coefficients) = (draw(k), draw(m * terms(k)));
+            let mut design = Design::new(&draw(k), &vec![0.7; k]).unwrap();
+            let kinds = [Distribution::normal(3.0, false), Distribution::normal(1.0, true), Distribution::screened(0.3)];
+            for (i, kind) in (0..k).zip(kinds) {
+                design.set_distribution(i, kind.unwrap()).unwrap();
+            }
+            let models = Models::new(&center, &coefficients).unwrap();
+            let (lower, upper) = (vec![-3.0 * k as f64; m], vec![2.0 * k as f64; m]);
+            let run = |arch| {
+                let sampler = Sampler::with_arch(arch, &design, models, &lower, &upper).unwrap();
+                sampler.run(samples, seed, 1, |_, work| work()).unwrap()
+            };
+            for arch in vector_paths() {
+                prop_assert_eq!(run(arch), run(Arch::Scalar));
+            }
+        }
+    }
+}
