@@ -228,7 +228,7 @@ impl Study {
 
     /// The budget in force.
     pub(crate) fn budget(&self) -> usize {
-        let default = || self.task.default_budget(&self.design, &self.options).min(self.most_simulations());
+        let default = || self.task.default_budget(&self.design, self.specs.responses(), &self.options).min(self.most_simulations());
         self.options.max_simulations.unwrap_or_else(default)
     }
 

@@ -14,7 +14,7 @@ pub enum Task {
     MonteCarlo,
     /// A loss too small to sample directly, and each spec's worst-case point.
     RareFailures,
-    /// Porter's probable worst case and the distribution of one response.
+    /// Porter's probable worst case and the distribution of each response.
     Porter,
     /// The nominals of highest yield, on models that are updated as the design moves.
     Center,
@@ -32,11 +32,11 @@ pub enum Task {
 
 impl Task {
     /// The budget when the caller sets none.
-    pub(super) fn default_budget(self, design: &Design, options: &Options) -> usize {
+    pub(super) fn default_budget(self, design: &Design, responses: usize, options: &Options) -> usize {
         match self {
             Self::Estimate | Self::MonteCarlo => estimate::default_budget(design, options),
             Self::RareFailures => rare::default_budget(design),
-            Self::Porter => porter::default_budget(design),
+            Self::Porter => porter::default_budget(design, responses),
             Self::Center => center::default_budget(design),
             Self::CenterByCuts => paper::default_budget(design),
             Self::CenterByGravity => gravity::default_budget(design, options),

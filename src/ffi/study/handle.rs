@@ -16,7 +16,7 @@ pub const YC_TASK_ESTIMATE: i32 = 1;
 pub const YC_TASK_MONTE_CARLO: i32 = 2;
 /// A loss too small to sample directly, and each spec's worst-case point.
 pub const YC_TASK_RARE_FAILURES: i32 = 3;
-/// Porter's probable worst case and the distribution of one response.
+/// Porter's probable worst case and the distribution of each response.
 pub const YC_TASK_PORTER: i32 = 4;
 /// The nominals of highest yield, on models that are updated as the design moves.
 pub const YC_TASK_CENTER: i32 = 5;
