@@ -27,7 +27,7 @@ pub const YC_NOT_MONOTONIC: yc_status = 7;
 /// A worst case lies inside the tolerance box rather than at a vertex.
 pub const YC_INTERIOR_WORST_CASE: yc_status = 8;
 /// The study wants costs, not simulations; call yc_study_ask_costs.
-pub const YC_COST_WANTED: yc_status = 9;
+pub const YC_WANTS_COSTS: yc_status = 9;
 /// A required pointer is NULL or misaligned.
 pub const YC_ERROR_POINTER: yc_status = -1;
 /// A count, index, capacity or work array is out of range.
@@ -85,7 +85,7 @@ pub(super) fn status_text(status: yc_status) -> &'static str {
         YC_INFEASIBLE => "nothing was found that meets the constraints; this is the nearest miss",
         YC_NOT_MONOTONIC => "a response is not monotonic over the tolerance box",
         YC_INTERIOR_WORST_CASE => "a worst case lies inside the tolerance box rather than at a vertex",
-        YC_COST_WANTED => "the study wants costs, not simulations; call yc_study_ask_costs",
+        YC_WANTS_COSTS => "the study wants costs, not simulations; call yc_study_ask_costs",
         YC_ERROR_POINTER => "a required pointer is NULL or misaligned",
         YC_ERROR_SIZE => "a count, index, capacity or work array is out of range",
         YC_ERROR_VALUE => "a value is NaN, infinite or outside its range",

@@ -10,7 +10,7 @@ use crate::error::{ensure, error};
 use crate::ffi::args::{self, MAX_LENGTH};
 use crate::ffi::float_env::HostEnv;
 use crate::ffi::guard::{Success, guard, guard_with_host};
-use crate::ffi::{YC_COST_WANTED, YC_OK, yc_status};
+use crate::ffi::{YC_WANTS_COSTS, YC_OK, yc_status};
 use crate::study::Request;
 use crate::{Caveat, Result};
 
@@ -28,7 +28,7 @@ pub type yc_cost = Option<
 /// that the study has ended, and the status is then the one it ended with. Asking again before `yc_study_tell`
 /// repeats the points, and the last request is the one to answer.
 ///
-/// A study set to use the caller's cost may instead give `YC_COST_WANTED` with `n` = 0.
+/// A study set to use the caller's cost may instead give `YC_WANTS_COSTS` with `n` = 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn yc_study_ask(study: *mut yc_study, capacity: i32, points: *mut f64, n: *mut i32) -> yc_status {
     guard(|| unsafe {
@@ -43,7 +43,7 @@ pub unsafe extern "C" fn yc_study_ask(study: *mut yc_study, capacity: i32, point
             }
             Request::Cost { .. } => {
                 study.withdraw();
-                (0, YC_COST_WANTED)
+                (0, YC_WANTS_COSTS)
             }
             Request::Done => (0, study.read(|report| report.caveat).status()),
         };
@@ -52,7 +52,7 @@ pub unsafe extern "C" fn yc_study_ask(study: *mut yc_study, capacity: i32, point
     })
 }
 
-/// After `YC_COST_WANTED`, asks for the next designs to cost: `n` of them, at most `capacity`, in
+/// After `YC_WANTS_COSTS`, asks for the next designs to cost: `n` of them, at most `capacity`, in
 /// `nominal[capacity][k]` and `tolerance[capacity][k]`. `n` = 0 means that no cost is wanted now.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn yc_study_ask_costs(
