@@ -224,7 +224,7 @@
 #define YC_TASK_RARE_FAILURES 3
 
 /**
- * Porter's probable worst case and the distribution of one response.
+ * Porter's probable worst case and the distribution of each response.
  */
 #define YC_TASK_PORTER 4
 
@@ -257,6 +257,87 @@
  * The cheapest choice from priced tolerances and E-series nominals for a required yield.
  */
 #define YC_TASK_PARTS 10
+
+/**
+ * Porter: the accepted probability of passing the probable worst case, from 1e-100 to 0.5. The default is 0.001.
+ */
+#define YC_OPTION_RISK 400
+
+/**
+ * Porter: the points on each curve, from 2 to 4,095. The default is 201.
+ */
+#define YC_OPTION_CURVE_POINTS 401
+
+/**
+ * Porter: a `YC_SIDE_`, the end of every response that is its worst case. By default the specs decide.
+ */
+#define YC_OPTION_WORST_SIDE 402
+
+/**
+ * The end with the least room to its limit; the highest if the response has no limit.
+ */
+#define YC_SIDE_FROM_SPECS 0
+
+/**
+ * The lowest value.
+ */
+#define YC_SIDE_LOWEST 1
+
+/**
+ * The highest value.
+ */
+#define YC_SIDE_HIGHEST 2
+
+/**
+ * Porter: each response at its worst corner. m values.
+ */
+#define YC_RESULT_WORST_CASE 400
+
+/**
+ * Porter: each response at its best corner. m values.
+ */
+#define YC_RESULT_BEST_CASE 401
+
+/**
+ * Porter: the value that each response passes, toward its worst case, with the accepted risk. m values.
+ */
+#define YC_RESULT_PROBABLE_WORST_CASE 402
+
+/**
+ * Porter: each response's worst corner. k values a response.
+ */
+#define YC_RESULT_WORST_CORNERS 403
+
+/**
+ * Porter: how much each response improves from its worst corner when one parameter alone goes to its other end.
+ * k values a response.
+ */
+#define YC_RESULT_DIFFERENTIALS 404
+
+/**
+ * Porter: each parameter's place by differential; 1 most needs a tighter tolerance. k values a response.
+ */
+#define YC_RESULT_RANKS 405
+
+/**
+ * Porter: 1 for each response that looks monotonic in every parameter, else 0. m values.
+ */
+#define YC_RESULT_MONOTONIC 406
+
+/**
+ * Porter: rising values of each response over its range. `YC_OPTION_CURVE_POINTS` values a response.
+ */
+#define YC_RESULT_CURVE_VALUES 407
+
+/**
+ * Porter: P(response <= value) at those values. As many values.
+ */
+#define YC_RESULT_CURVE_BELOW 408
+
+/**
+ * Porter: P(response > value) at those values, accurate in its own tail. As many values.
+ */
+#define YC_RESULT_CURVE_ABOVE 409
 
 /**
  * The weighted sum of |nominal| / absolute tolerance.
@@ -425,7 +506,7 @@ typedef int32_t (*yc_cost)(int32_t k, const double *nominal, const double *toler
 /**
  * The study wants costs, not simulations; call yc_study_ask_costs.
  */
-#define YC_COST_WANTED 9
+#define YC_WANTS_COSTS 9
 
 /**
  * A required pointer is NULL or misaligned.
@@ -833,12 +914,12 @@ yc_status yc_study_design(const struct yc_study *study, struct yc_design **desig
  * that the study has ended, and the status is then the one it ended with. Asking again before `yc_study_tell`
  * repeats the points, and the last request is the one to answer.
  *
- * A study set to use the caller's cost may instead give `YC_COST_WANTED` with `n` = 0.
+ * A study set to use the caller's cost may instead give `YC_WANTS_COSTS` with `n` = 0.
  */
 yc_status yc_study_ask(struct yc_study *study, int32_t capacity, double *points, int32_t *n);
 
 /**
- * After `YC_COST_WANTED`, asks for the next designs to cost: `n` of them, at most `capacity`, in
+ * After `YC_WANTS_COSTS`, asks for the next designs to cost: `n` of them, at most `capacity`, in
  * `nominal[capacity][k]` and `tolerance[capacity][k]`. `n` = 0 means that no cost is wanted now.
  */
 yc_status yc_study_ask_costs(struct yc_study *study, int32_t capacity, double *nominal, double *tolerance, int32_t *n);

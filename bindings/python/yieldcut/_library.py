@@ -1,0 +1,159 @@
+"""Calls into the C library, and turns its statuses into exceptions and warnings."""
+
+import ctypes
+import enum
+import operator
+import sys
+import warnings
+import weakref
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from ._header import CONSTANTS, SIGNATURES
+
+_HERE = Path(__file__).parent
+_TYPES: dict[str, Any] = {
+    "void": None,
+    "double": ctypes.c_double,
+    "int32_t": ctypes.c_int32,
+    "yc_status": ctypes.c_int32,
+    "int64_t": ctypes.c_int64,
+    "uint64_t": ctypes.c_uint64,
+}
+_RANGES = {"int32_t": range(-(2**31), 2**31), "int64_t": range(-(2**63), 2**63), "uint64_t": range(2**64)}
+
+
+def _load() -> dict[str, tuple[Any, list[list[str]]]]:
+    path = next(_HERE.glob("libyieldcut.*"), None)
+    if path is None:
+        raise ImportError(f"{_HERE} holds no libyieldcut; install the package with pip, which builds it")
+    library, functions = ctypes.CDLL(str(path)), {}
+    for name, signature in SIGNATURES.items():
+        returns, *words = signature.split()
+        parameters = [word.split(":") for word in words]
+        function = getattr(library, name)
+        function.restype = _TYPES[returns]
+        function.argtypes = [_TYPES.get(kind, ctypes.c_void_p) for _, kind in parameters]
+        functions[name] = function, parameters
+    return functions
+
+
+_FUNCTIONS = _load()
+
+
+class Status(enum.IntEnum):
+    """How a computation ended. Anything but OK is a caveat on its result."""
+
+    OK = CONSTANTS["YC_OK"]
+    UNFINISHED = CONSTANTS["YC_UNFINISHED"]
+    STOPPED = CONSTANTS["YC_STOPPED"]
+    BUDGET_SPENT = CONSTANTS["YC_BUDGET_SPENT"]
+    INACCURATE = CONSTANTS["YC_INACCURATE"]
+    STALLED = CONSTANTS["YC_STALLED"]
+    INFEASIBLE = CONSTANTS["YC_INFEASIBLE"]
+    NOT_MONOTONIC = CONSTANTS["YC_NOT_MONOTONIC"]
+    INTERIOR_WORST_CASE = CONSTANTS["YC_INTERIOR_WORST_CASE"]
+
+    @property
+    def text(self) -> str:
+        """What the status means."""
+        return text("yc_status_text", self.value)
+
+
+class Error(Exception):
+    """A call that the library refused. `status` is its negative status in C."""
+
+    status: int = 0
+
+
+class InputError(Error, ValueError):
+    """An argument that is out of range, or a design that the method cannot honour."""
+
+
+class CaveatWarning(UserWarning):
+    """A result that is less than what was asked for. Its `status` says why."""
+
+
+_INPUT_ERRORS = {CONSTANTS[f"YC_ERROR_{kind}"] for kind in ("POINTER", "SIZE", "VALUE", "SINGULAR", "UNSUPPORTED")}
+
+
+def text(name: str, *arguments: int) -> str:
+    buffer = ctypes.create_string_buffer(513)
+    _FUNCTIONS[name][0](*arguments, buffer, len(buffer))
+    return buffer.value.decode(errors="replace")
+
+
+def integer(name: str, value: Any) -> int:
+    """Accepts whole floats such as 1e6, which is how large counts are usually written."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return int(value)
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
+
+
+def _convert(name: str, kind: str, value: Any) -> Any:
+    if isinstance(value, np.ndarray) and kind == "*":
+        return value.ctypes.data
+    if isinstance(value, Handle):
+        return value.pointer
+    if kind in _RANGES:
+        # ctypes would wrap an integer that does not fit.
+        value = integer(name, value)
+        if value not in _RANGES[kind]:
+            raise InputError(f"{name} is {value}, which does not fit {kind}")
+    elif kind == "double":
+        if not isinstance(value, int | float | np.integer | np.floating):
+            raise TypeError(f"{name} must be a real number, not {value!r}")
+        return float(value)
+    return value
+
+
+def call(name: str, *arguments: Any) -> int:
+    """Calls an export, with arrays passed by address. A negative status raises."""
+    function, parameters = _FUNCTIONS[name]
+    status: int = function(*(_convert(n, kind, value) for (n, kind), value in zip(parameters, arguments, strict=True)))
+    if status >= 0:
+        return status
+    if status == CONSTANTS["YC_ERROR_MEMORY"]:
+        raise MemoryError(text("yc_last_error"))
+    error = (InputError if status in _INPUT_ERRORS else Error)(text("yc_last_error"))
+    error.status = status
+    raise error
+
+
+def warn(status: int) -> Status:
+    """Reports a caveat at the line of the user's code that led to it."""
+    if status != Status.OK:
+        frame: FrameType | None = sys._getframe()
+        level = 1
+        while frame is not None and Path(frame.f_code.co_filename).parent == _HERE:
+            frame, level = frame.f_back, level + 1
+        warnings.warn(f"{Status(status).name}: {Status(status).text}", CaveatWarning, stacklevel=level)
+    return Status(status)
+
+
+def choice(name: str, value: Any, choices: dict[str, int]) -> int:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r}; it must be one of {', '.join(map(repr, choices))}")
+    return choices[value]
+
+
+def family(prefix: str) -> dict[str, int]:
+    """The constants that begin with YC_`prefix`_, by the rest of their names in lower case."""
+    start = f"YC_{prefix}_"
+    return {name.removeprefix(start).lower(): value for name, value in CONSTANTS.items() if name.startswith(start)}
+
+
+class Handle:
+    """Owns a C handle, which the export `new` gives in its last argument."""
+
+    def __init__(self, new: str, *arguments: Any) -> None:
+        self.pointer = ctypes.c_void_p()
+        call(new, *arguments, ctypes.byref(self.pointer))
+        # At exit a daemon thread may still be using it.
+        weakref.finalize(self, _FUNCTIONS[new.replace("_new", "_free")][0], self.pointer).atexit = False

@@ -1,0 +1,241 @@
+"""One function for each of the designer's questions. Each runs a study and gathers its results."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, matrix
+from ._design import Design, Specs, checked, checked_specs
+from ._library import InputError, choice, family, warn
+from ._results import DesignResult, Estimate, Move, PorterResult, Step
+from ._simulator import Held, Simulate, Simulator
+from ._study import Cost, Study
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Shared(TypedDict, total=False):
+    """The keywords of every task; the package's own help describes them."""
+
+    max_simulations: int | None
+    seed: int | None
+    vectorized: bool
+    executor: Executor | None
+    progress: bool
+    simulated: tuple[ArrayLike, ArrayLike] | None
+
+
+def estimate_yield(
+    simulate: Simulate,
+    design: Design,
+    specs: Specs,
+    *,
+    method: str = "guided",
+    interval_width: float | None = None,
+    **shared: "Unpack[Shared]",
+) -> Estimate:
+    """The share of outcomes that meet every spec, with a 95% interval.
+
+    `method` is "guided" (a model, corrected on the simulator, which turns to rare failures by itself),
+    "monte_carlo" or "rare_failures". It stops early if the interval is as narrow as `interval_width`.
+    """
+    task = _task(method, guided="estimate", monte_carlo="monte_carlo", rare_failures="rare_failures")
+    study = _run(simulate, design, specs, task, shared, interval_width=interval_width)
+    return _estimate(study, _common(study))
+
+
+def center(
+    simulate: Simulate,
+    design: Design,
+    specs: Specs,
+    *,
+    method: str = "models",
+    scheme: str | None = None,
+    sample_size: int | None = None,
+    confidence: float | None = None,
+    max_steps: int | None = None,
+    **shared: "Unpack[Shared]",
+) -> DesignResult:
+    """The nominals of highest yield, within the design's bounds.
+
+    `method` is "models", "cuts" (Abdel-Malek and Bandler) or "gravity" (Soin and Spence, for pass or fail alone).
+    The other options are those of "gravity"; `scheme` is "hand_over", "correlated_sampling" or "common_points".
+    """
+    task = _task(method, models="center", cuts="center_by_cuts", gravity="center_by_gravity")
+    options = {"scheme": scheme, "sample_size": sample_size, "confidence": confidence, "max_steps": max_steps}
+    if method != "gravity" and (given := [name for name, value in options.items() if value is not None]):
+        raise InputError(f"{given[0]} is an option of method='gravity' alone")
+    return _designed(_run(simulate, design, specs, task, shared, **options))
+
+
+def assign_tolerances(
+    simulate: Simulate,
+    design: Design,
+    specs: Specs,
+    min_yield: float = 1.0,
+    *,
+    per_good_circuit: bool = False,
+    cost: str | Cost = "inverse_relative",
+    cost_weights: ArrayLike | None = None,
+    min_tolerance: ArrayLike | None = None,
+    max_tolerance: ArrayLike | None = None,
+    **shared: "Unpack[Shared]",
+) -> DesignResult:
+    """The nominals and tolerances of least cost for a yield of `min_yield`; 1 means that every vertex passes.
+
+    With `per_good_circuit` it finds the least cost / yield instead. `cost` is "inverse_relative" (the weighted sum
+    of nominal / absolute tolerance), "inverse_absolute" (of 1 / absolute tolerance), or a smooth function of
+    (nominal, tolerance).
+    """
+    if per_good_circuit and min_yield != 1.0:
+        raise InputError("min_yield does not apply with per_good_circuit, which finds the best yield itself")
+    task = "cost_per_good_circuit" if per_good_circuit else "tolerances"
+    options = {"cost_weights": cost_weights, "min_tolerance": min_tolerance, "max_tolerance": max_tolerance}
+    return _designed(_run(simulate, design, specs, task, shared, min_yield=min_yield, cost=cost, **options))
+
+
+def choose_parts(
+    simulate: Simulate,
+    design: Design,
+    specs: Specs,
+    part_tolerances: ArrayLike,
+    part_prices: ArrayLike,
+    min_yield: float = 1.0,
+    *,
+    series: int | Sequence[int] | None = None,
+    **shared: "Unpack[Shared]",
+) -> DesignResult:
+    """The cheapest parts that give a yield of `min_yield`; 1 means that every vertex passes.
+
+    `part_tolerances` and `part_prices` are one list for all parameters, or a row for each; an infinite price means
+    that a part is not on offer. `series` is the E series of the nominals, such as 24, or 0 for any value.
+    """
+    options = {"part_tolerances": part_tolerances, "part_prices": part_prices, "series": series}
+    return _designed(_run(simulate, design, specs, "parts", shared, min_yield=min_yield, **options))
+
+
+def probable_worst_case(
+    simulate: Simulate,
+    design: Design,
+    specs: Specs | None = None,
+    *,
+    risk: float | None = None,
+    curve_points: int | None = None,
+    worst_side: str | None = None,
+    **shared: "Unpack[Shared]",
+) -> PorterResult:
+    """Porter's procedure: the value that each response passes only with probability `risk`, 0.001 by default.
+
+    `worst_side` is "from_specs" (the default), "lowest" or "highest".
+    """
+    options = {"risk": risk, "curve_points": curve_points, "worst_side": worst_side}
+    study = _run(simulate, design, Specs() if specs is None else specs, "porter", shared, **options)
+    flat = {name: study._found(name) for name in ("worst_case", "best_case", "probable_worst_case")}
+    tables = ("worst_corners", "differentials", "curve_values", "curve_below", "curve_above")
+    return PorterResult(
+        **_common(study),
+        **flat,
+        **{name: study._found(name).reshape(study._m, -1) for name in tables},
+        ranks=study._found("ranks").reshape(study._m, -1).astype(np.int64),
+        monotonic=study._found("monotonic") != 0,
+    )
+
+
+def _task(method: str, **tasks: str) -> str:
+    choice("method", method, dict.fromkeys(tasks, 0))
+    return tasks[method]
+
+
+def _run(simulate: Simulate, design: Design, specs: Specs, task: str, shared: Shared, **options: Any) -> Study:
+    if unknown := shared.keys() - Shared.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    vectorized, executor, simulated = shared.get("vectorized", False), shared.get("executor"), shared.get("simulated")
+    options |= {"max_simulations": shared.get("max_simulations"), "seed": shared.get("seed")}
+
+    held: Held = {}
+    simulator = Simulator(simulate, vectorized, executor, checked_specs(specs)._responses())
+    if simulated is not None:
+        if not isinstance(simulated, tuple | list) or len(simulated) != 2:
+            raise TypeError("simulated must be a pair (points, responses), such as result.simulated")
+        n = len(matrix("points", simulated[0], None, len(checked(design).nominal)))
+        simulator.responses = matrix("responses", simulated[1], n, simulator.responses).shape[1]
+    if simulator.responses is None:
+        # Only a simulation can tell how many responses there are. The study's own first point wastes nothing.
+        simulator.run(Study(design, specs, task, **options).ask(1), held, lambda count: None)
+    study = Study(design, specs, task, responses=simulator.responses, simulated=simulated, **options)
+    study._held = held
+    try:
+        study.run(simulate, vectorized=vectorized, executor=executor, progress=shared.get("progress", False))
+    except BaseException as error:
+        with suppress(AttributeError):
+            error.simulated = study.simulated  # type: ignore[attr-defined]
+            note = f"yieldcut kept {study.simulated} in this exception's .simulated; pass them as simulated= to go on"
+            error.__notes__ = [*getattr(error, "__notes__", []), note]
+        raise
+    return study
+
+
+def _common(study: Study) -> dict[str, Any]:
+    counts = {name: study._count(name) for name in ("simulations", "failed_simulations")}
+    return {"status": warn(study.status), "simulated": study.simulated, **counts}
+
+
+def _rows(study: Study, name: str) -> Array | None:
+    values = study.result(name)
+    return None if values is None else values.reshape(-1, study._k)
+
+
+def _history(study: Study) -> list[Step]:
+    counts, values = study._found("history_simulations"), study._found("history_yield")
+    nominal, tolerance = (study._found(f"history_{part}").reshape(-1, study._k) for part in ("nominal", "tolerance"))
+    return [
+        Step(int(n), float(value), *rest) for n, value, *rest in zip(counts, values, nominal, tolerance, strict=True)
+    ]
+
+
+def _estimate(study: Study, common: dict[str, Any]) -> Estimate:
+    (low, high), (loss_low, loss_high) = study._found("interval").tolist(), study._found("loss_interval").tolist()
+    return Estimate(
+        **common,
+        **{name: study._found(name).item() for name in ("loss", "loss_ppm", "sigma")},
+        value=study._found("yield").item(),
+        low=low,
+        high=high,
+        loss_low=loss_low,
+        loss_high=loss_high,
+        spec_yields=study._found("spec_yields"),
+        spec_losses=study._found("spec_losses"),
+        contributions=_rows(study, "contributions"),
+        worst_points=_rows(study, "worst_points"),
+        worst_distances=study.result("worst_distances"),
+        history=_history(study),
+    )
+
+
+def _moves(study: Study) -> list[Move] | None:
+    if study.result("step_size") is None:
+        return None
+    schemes = {value: name for name, value in family("SCHEME").items()}
+    columns = (
+        study._found(f"step_{part}").tolist() for part in ("simulations", "size", "gain", "confidence", "scheme")
+    )
+    return [Move(int(n), size, gain, sure, schemes[int(s)]) for n, size, gain, sure, s in zip(*columns, strict=True)]
+
+
+def _designed(study: Study) -> DesignResult:
+    common, cost, checked_all = _common(study), study.result("cost"), study.result("all_vertices_checked")
+    return DesignResult(
+        **common,
+        design=study.design,
+        estimate=None if study.result("yield") is None else _estimate(study, common),
+        history=_history(study),
+        cost=None if cost is None else cost.item(),
+        all_vertices_checked=None if checked_all is None else bool(checked_all[0]),
+        worst_outcomes=_rows(study, "worst_outcomes"),
+        moves=_moves(study),
+    )
