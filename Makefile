@@ -13,7 +13,7 @@ MAJOR   := $(firstword $(subst ., ,$(VERSION)))
 SONAME  := libyieldcut.so.$(MAJOR)
 BUILT   := build/lib/.$(PROFILE)
 
-.PHONY: library demo test acceptance bench install header clean
+.PHONY: library demo test acceptance bench install header baseline clean
 
 library: $(BUILT)
 
@@ -65,6 +65,10 @@ install: $(BUILT)
 header:
 	cp "$$($(CARGO) check --message-format=json | sed -n '/"build-script-executed"/s/.*"package_id":"path+.*"out_dir":"\([^"]*\)".*/\1/p')/yieldcut.h" include/
 	for script in $(wildcard bindings/*/generate.py); do PYTHONPATH=tools python3 $$script || exit; done
+
+# Records additions to the released interface. It refuses a removal or a change.
+baseline: $(BUILT)
+	PYTHONPATH=tools python3 tools/baseline.py build/lib/libyieldcut.so --extend
 
 clean:
 	$(CARGO) clean

@@ -58,7 +58,7 @@ pub enum Caveat {
     Stopped,
     /// The budget ran out before the goal was reached.
     BudgetSpent,
-    /// The usual accuracy was not reached; the error estimate says how far off the result may be.
+    /// The usual accuracy was not reached.
     Inaccurate,
     /// The search could make no progress at a point that it could not show to be optimal.
     Stalled,

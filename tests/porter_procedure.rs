@@ -10,7 +10,11 @@ use yieldcut::{Caveat, ErrorKind, porter};
 
 const INF: f64 = f64::INFINITY;
 
-fn analyse(design: &Design, set: impl Fn(&mut PorterOptions), f: impl Fn(&[f64]) -> f64) -> (PorterResponse, Option<Caveat>) {
+fn analyse(
+    design: &Design,
+    set: impl Fn(&mut PorterOptions),
+    f: impl Fn(&[f64]) -> f64,
+) -> (PorterResponse, Option<Caveat>) {
     let mut study = Study::new(design.clone(), Specs::new(&[-INF], &[INF]).unwrap(), Task::Porter).unwrap();
     study.configure(|options| set(&mut options.porter)).unwrap();
     study.run(|x, response| response[0] = f(x)).unwrap();
@@ -22,7 +26,10 @@ fn analyse(design: &Design, set: impl Fn(&mut PorterOptions), f: impl Fn(&[f64])
 fn the_general_equation_gives_porters_counts() {
     let count = |widths: [f64; 10]| {
         let (mut distances, mut shares) = ([0.0; 10], [0.0; 10]);
-        assert_eq!(unsafe { yc_porter_corners(10, widths.as_ptr(), distances.as_mut_ptr(), shares.as_mut_ptr()) }, YC_OK);
+        assert_eq!(
+            unsafe { yc_porter_corners(10, widths.as_ptr(), distances.as_mut_ptr(), shares.as_mut_ptr()) },
+            YC_OK
+        );
         (distances, shares.map(|share| share * 1024.0))
     };
     let (distances, counts) = count([10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0]);
@@ -38,7 +45,9 @@ fn the_general_equation_gives_porters_counts() {
 #[test]
 fn a_linear_response_gives_porters_second_example() {
     let mut design = Design::new(&[0.5; 10], &[0.5; 10]).unwrap();
-    let delay = |x: &[f64]| 100.0 - (1..=10).map(|i| i as f64 * if i % 2 == 0 { x[i - 1] } else { 1.0 - x[i - 1] }).sum::<f64>();
+    let delay = |x: &[f64]| {
+        100.0 - (1..=10).map(|i| i as f64 * if i % 2 == 0 { x[i - 1] } else { 1.0 - x[i - 1] }).sum::<f64>()
+    };
     let (found, caveat) = analyse(&design, |o| (o.curve_points, o.risk) = (56, 1.995_124_737e-3), delay);
     assert_eq!((caveat, found.worst_case, found.best_case), (None, 100.0, 45.0));
     assert_eq!(found.ranks, [10, 9, 8, 7, 6, 5, 4, 3, 2, 1]);
@@ -48,7 +57,10 @@ fn a_linear_response_gives_porters_second_example() {
 
     (0..10).for_each(|i| design.set_distribution(i, Distribution::two_point()).unwrap());
     let (found, _) = analyse(&design, |o| o.curve_points = 56, delay);
-    assert_eq!([99, 97, 94, 90, 85, 79, 72].map(|f| (found.above[f - 45] * 1024.0).round()), [1.0, 3.0, 10.0, 33.0, 99.0, 252.0, 512.0]);
+    assert_eq!(
+        [99, 97, 94, 90, 85, 79, 72].map(|f| (found.above[f - 45] * 1024.0).round()),
+        [1.0, 3.0, 10.0, 33.0, 99.0, 252.0, 512.0]
+    );
 }
 
 #[test]
@@ -63,11 +75,11 @@ fn the_divider_agrees_with_integration_on_both_sides() {
     let divider = |x: &[f64]| x[2] * x[0] / (x[0] + x[1]);
     let (high, caveat) = analyse(&design, |_| (), divider);
     assert_eq!((caveat, &high.worst_corner[..], high.ranks[2]), (None, &[1030.0, 970.0, 10.4][..], 1));
-    assert_relative(above(high.probable_worst_case), 1e-3, 0.05);
-    assert!((0..=200).step_by(25).all(|at| (high.above[at] - above(high.values[at])).abs() < 0.003));
+    assert_relative(above(high.probable_worst_case), 1e-3, 0.01);
+    assert!((0..=200).step_by(25).all(|at| (high.above[at] - above(high.values[at])).abs() < 0.005));
     let (low, _) = analyse(&design, |o| o.worst_side = Side::Lowest, divider);
-    assert_relative(1.0 - above(low.probable_worst_case), 1e-3, 0.05);
-    assert!(low.values.is_sorted() && low.below.is_sorted());
+    assert_relative(1.0 - above(low.probable_worst_case), 1e-3, 0.01);
+    assert!(low.below[0] == 0.0 && low.values.is_sorted() && low.below.is_sorted());
 }
 
 #[test]

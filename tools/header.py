@@ -58,7 +58,9 @@ def functions() -> list[Function]:
 
 
 def callbacks() -> list[Function]:
-    return [_function(*parts) for parts in re.findall(_DOC + r"typedef (\w+) \(\*(yc_\w+)\)\(([^)]*)\);", _text(), re.S)]
+    return [
+        _function(*parts) for parts in re.findall(_DOC + r"typedef (\w+) \(\*(yc_\w+)\)\(([^)]*)\);", _text(), re.S)
+    ]
 
 
 def write(path: Path, text: str) -> None:

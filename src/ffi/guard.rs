@@ -107,4 +107,11 @@ mod tests {
         assert_eq!(with_message(<[u8]>::to_vec), b"internal fault in yieldcut: forced 7");
         assert_eq!(guard(|| Ok(())), YC_OK);
     }
+
+    #[test]
+    fn a_panic_prints_nothing() {
+        let test = ["a_panic_becomes_a_status_and_a_message", "--nocapture"];
+        let output = std::process::Command::new(std::env::current_exe().unwrap()).args(test).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed") && output.stderr.is_empty());
+    }
 }

@@ -16,7 +16,7 @@ pub const YC_UNFINISHED: yc_status = 1;
 pub const YC_STOPPED: yc_status = 2;
 /// The budget ran out before the goal was reached.
 pub const YC_BUDGET_SPENT: yc_status = 3;
-/// The usual accuracy was not reached; see the error estimate.
+/// The usual accuracy was not reached.
 pub const YC_INACCURATE: yc_status = 4;
 /// The search stalled at a point that it could not show to be optimal.
 pub const YC_STALLED: yc_status = 5;
@@ -80,7 +80,7 @@ pub(super) fn status_text(status: yc_status) -> &'static str {
         YC_UNFINISHED => "the work has not ended; this is the best result so far",
         YC_STOPPED => "the caller stopped the work; this is the best result so far",
         YC_BUDGET_SPENT => "the budget ran out before the goal was reached",
-        YC_INACCURATE => "the usual accuracy was not reached; see the error estimate",
+        YC_INACCURATE => "the usual accuracy was not reached",
         YC_STALLED => "the search stalled at a point that it could not show to be optimal",
         YC_INFEASIBLE => "nothing was found that meets the constraints; this is the nearest miss",
         YC_NOT_MONOTONIC => "a response is not monotonic over the tolerance box",

@@ -228,7 +228,9 @@ impl Study {
 
     /// The budget in force.
     pub(crate) fn budget(&self) -> usize {
-        let default = || self.task.default_budget(&self.design, self.specs.responses(), &self.options).min(self.most_simulations());
+        let default = || {
+            self.task.default_budget(&self.design, self.specs.responses(), &self.options).min(self.most_simulations())
+        };
         self.options.max_simulations.unwrap_or_else(default)
     }
 
@@ -320,5 +322,30 @@ impl Study {
             }
         }
         batch.told * k == batch.rows().len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+
+    use super::*;
+
+    #[test]
+    fn a_method_that_panics_leaves_its_simulations_and_a_study_that_can_start_again() {
+        let (design, specs) = (Design::new(&[0.0], &[1.0]).unwrap(), Specs::new(&[0.0], &[1.0]).unwrap());
+        let mut study = Study::new(design, specs, Task::MonteCarlo).unwrap();
+        let faulty = Coroutine::new(|mut port| async move {
+            port.ask(Question::Points(vec![0.5])).await;
+            panic!("forced")
+        });
+        study.resume(faulty, None);
+        assert!(catch_unwind(AssertUnwindSafe(|| study.run(|x, response| response[0] = x[0]))).is_err());
+
+        assert_eq!(study.ask(1).unwrap_err().kind(), crate::ErrorKind::Internal);
+        assert_eq!(study.simulations().responses(), [0.5]);
+        study.configure(|options| options.seed = 1).unwrap();
+        study.run(|x, response| response[0] = x[0]).unwrap();
+        assert!((study.report().estimate.unwrap().value - 0.5).abs() < 0.06);
     }
 }

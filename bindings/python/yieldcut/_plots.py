@@ -137,6 +137,7 @@ def _margin(responses: Array, specs: Specs) -> Array:
     passes = np.all((lower <= responses) & (responses <= upper), axis=1)
     with np.errstate(all="ignore"):
         room = np.fmin(responses - lower, upper - responses)
-        typical = np.ma.median(np.ma.masked_invalid(np.abs(room)), axis=0)
-        size = np.abs(np.min(room / np.ma.filled(typical, 1.0), axis=1))
-    return np.where(passes, 1.0, -1.0) * np.clip(np.nan_to_num(size, nan=1.0), 1e-9, 1e9)
+        typical = np.median(np.nan_to_num(np.abs(room), nan=0.0, posinf=1e300), axis=0)
+        size = np.abs(np.min(room / np.where(typical < 1e300, typical, 1.0), axis=1))
+    margin: Array = np.where(passes, 1.0, -1.0) * np.clip(np.nan_to_num(size, nan=1.0), 1e-9, 1e9)
+    return margin

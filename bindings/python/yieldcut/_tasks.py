@@ -135,12 +135,13 @@ def probable_worst_case(
     """
     options = {"risk": risk, "curve_points": curve_points, "worst_side": worst_side}
     study = _run(simulate, design, Specs() if specs is None else specs, "porter", shared, **options)
-    flat = {name: study._found(name) for name in ("worst_case", "best_case", "probable_worst_case")}
-    tables = ("worst_corners", "differentials", "curve_values", "curve_below", "curve_above")
+    found = _common(study)
+    for name in "worst_case", "best_case", "probable_worst_case":
+        found[name] = study._found(name)
+    for name in "worst_corners", "differentials", "curve_values", "curve_below", "curve_above":
+        found[name] = study._found(name).reshape(study._m, -1)
     return PorterResult(
-        **_common(study),
-        **flat,
-        **{name: study._found(name).reshape(study._m, -1) for name in tables},
+        **found,
         ranks=study._found("ranks").reshape(study._m, -1).astype(np.int64),
         monotonic=study._found("monotonic") != 0,
     )
@@ -167,6 +168,9 @@ def _run(simulate: Simulate, design: Design, specs: Specs, task: str, shared: Sh
     if simulator.responses is None:
         # Only a simulation can tell how many responses there are. The study's own first point wastes nothing.
         simulator.run(Study(design, specs, task, **options).ask(1), held, lambda count: None)
+        first = Study(design, specs, task, responses=simulator.responses, **options)
+        if held and first.ask(1).tobytes() not in held:
+            options["max_simulations"] = max(first._count("max_simulations") - 1, 1)
     study = Study(design, specs, task, responses=simulator.responses, simulated=simulated, **options)
     study._held = held
     try:
@@ -182,6 +186,7 @@ def _run(simulate: Simulate, design: Design, specs: Specs, task: str, shared: Sh
 
 def _common(study: Study) -> dict[str, Any]:
     counts = {name: study._count(name) for name in ("simulations", "failed_simulations")}
+    counts["simulations"] += sum(map(len, study._held.values()))
     return {"status": warn(study.status), "simulated": study.simulated, **counts}
 
 
@@ -202,7 +207,9 @@ def _estimate(study: Study, common: dict[str, Any]) -> Estimate:
     (low, high), (loss_low, loss_high) = study._found("interval").tolist(), study._found("loss_interval").tolist()
     return Estimate(
         **common,
-        **{name: study._found(name).item() for name in ("loss", "loss_ppm", "sigma")},
+        loss=study._found("loss").item(),
+        loss_ppm=study._found("loss_ppm").item(),
+        sigma=study._found("sigma").item(),
         value=study._found("yield").item(),
         low=low,
         high=high,

@@ -114,7 +114,12 @@ impl Corners {
         places.sort();
         places.dedup();
         let needed = lab.used + places.len();
-        ensure!(needed <= lab.budget, Size, "max_simulations is {}; Porter's procedure needs {needed} or more", lab.budget);
+        ensure!(
+            needed <= lab.budget,
+            Size,
+            "max_simulations is {}; Porter's procedure needs {needed} or more",
+            lab.budget
+        );
         let points: Vec<f64> = places.iter().flat_map(|place| point(lab, place)).collect();
         let responses = lab.simulate(&points).await?;
         for (place, row) in places.into_iter().zip(responses.chunks_exact(lab.specs.responses())) {

@@ -16,6 +16,8 @@ use crate::{Caveat, Result, porter};
 
 /// How far into an unbounded tail the curve reaches, unless the risk lies further.
 const FAINTEST: f64 = 1e-9;
+/// More than the rounding of the approximate function, whose range is 1.
+const NUDGE: f64 = 1e-14;
 
 /// The most that the search can ask for. It needs 4k + 3 for one monotonic response.
 pub(super) fn default_budget(design: &Design, responses: usize) -> usize {
@@ -70,7 +72,9 @@ fn analyse(lab: &Lab, unit: &Design, j: usize, range: &Range) -> Result<(PorterR
         probable_worst_case: worst.value,
         worst_corner: corners::point(lab, &worst.corner),
         differentials: p.clone(),
-        ranks: (0..p.len()).map(|i| 1 + (0..p.len()).filter(|&o| p[o] > p[i] || (p[o] == p[i] && o < i)).count()).collect(),
+        ranks: (0..p.len())
+            .map(|i| 1 + (0..p.len()).filter(|&o| p[o] > p[i] || (p[o] == p[i] && o < i)).count())
+            .collect(),
         monotonic: range.monotonic,
         values: vec![worst.value; points],
         below: vec![1.0; points],
@@ -103,7 +107,8 @@ fn analyse(lab: &Lab, unit: &Design, j: usize, range: &Range) -> Result<(PorterR
     };
     response.probable_worst_case = true_value(quantile(options.risk, highest_is_worst)?);
 
-    let bounded = (0..p.len()).filter(|&i| p[i] > 0.0).all(|i| {
+    let varying = || (0..p.len()).filter(|&i| p[i] > 0.0);
+    let bounded = varying().all(|i| {
         let (low, high) = unit.distribution(i).support();
         (high - low).is_finite()
     });
@@ -114,8 +119,13 @@ fn analyse(lab: &Lab, unit: &Design, j: usize, range: &Range) -> Result<(PorterR
         (quantile(faintest, false)?, quantile(faintest, true)?)
     };
     let rising: Vec<f64> = (0..points).map(|at| first + (last - first) * (at as f64 / (points - 1) as f64)).collect();
-    // Porter's two-point distribution puts mass exactly on such points, and rounding must not decide its side.
-    let nudged: Vec<f64> = rising.iter().map(|rising| rising + 1e-14).collect();
+    // Rounding must not decide the side of a point mass, nor leave a trace of probability beyond either end.
+    let has_masses =
+        |i: usize| matches!(unit.distribution(i).shape(), Shape::Cells(c) if c.occupied().any(|c| c.0 == c.1));
+    let mut nudged: Vec<f64> = rising.iter().map(|rising| rising + NUDGE).collect();
+    if !varying().all(has_masses) {
+        nudged[0] = first - NUDGE;
+    }
     let (below, above) = (Some(&mut response.below[..]), Some(&mut response.above[..]));
     caveat = caveat.or(porter::cdf(unit, &slope, offset, &nudged, below, above, None)?);
     response.values = rising.into_iter().map(true_value).collect();

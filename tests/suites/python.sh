@@ -1,0 +1,16 @@
+# The Python package, installed from a wheel: its tests, and docs/python.md.
+source "$(dirname "$0")/common.bash"
+python_environment bindings/python/tests/requirements.txt
+export MPLBACKEND=agg PYTHONDONTWRITEBYTECODE=1
+
+build library
+YIELDCUT_LIBRARY=$ROOT/build/lib/libyieldcut.so pip wheel --quiet --disable-pip-version-check --no-deps "$ROOT/bindings/python"
+pip install --quiet --disable-pip-version-check --no-deps --target from-wheel yieldcut-*.whl
+export PYTHONPATH=$PWD/from-wheel
+pytest --quiet -p no:cacheprovider "$ROOT/bindings/python/tests"
+
+extract docs/python.md
+python center.py | matches_c
+python resume.py | matches_c
+python plots.py
+test -s plots.png
