@@ -42,8 +42,9 @@ test:
 acceptance:
 	$(CARGO) test --locked --release --no-fail-fast --tests -- --ignored --nocapture --test-threads=1
 
+# The library beside its peers. ROWS="sums joint" picks groups of rows.
 bench: $(BUILT)
-	@benches/peers/run
+	@benches/peers/run $(ROWS)
 
 FILL := sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' -e 's|@MAJOR@|$(MAJOR)|'
 
