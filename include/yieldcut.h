@@ -479,7 +479,7 @@ typedef int32_t (*yc_cost)(int32_t k, const double *nominal, const double *toler
 #define YC_BUDGET_SPENT 3
 
 /**
- * The usual accuracy was not reached; see the error estimate.
+ * The usual accuracy was not reached.
  */
 #define YC_INACCURATE 4
 
