@@ -1,17 +1,34 @@
-//! Tolerance assignment.
+//! Tolerance assignment: the least cost for the worst case, for a required yield or per good circuit, and the
+//! cheapest parts that can be bought.
 
+mod audit;
+mod bench;
+mod cost;
+mod descent;
 pub(super) mod public;
+mod qp;
+mod region;
+mod space;
+mod start;
+mod worst_case;
 
+use super::Options;
+use super::estimate::estimate;
 use super::lab::{Ending, Lab};
 use crate::design::Design;
-use crate::error::error;
+use crate::error::{ensure, error};
+use crate::{Caveat, Result};
 
-pub(super) fn default_budget(_design: &Design, _options: &super::Options) -> usize {
-    1000
+/// A cap that a search seldom reaches: each ends when it has converged.
+pub(super) fn default_budget(design: &Design, _options: &Options) -> usize {
+    let k = design.parameters();
+    let tuned = (0..k).filter(|&i| design.tuning_range(i) > 0.0).count();
+    (5000 + 250 * k * k) * (1 + tuned.min(2))
 }
 
-pub(super) async fn run(_lab: &mut Lab) -> Ending {
-    Err(error!(Unsupported, "this is not built yet"))
+pub(super) async fn run(lab: &mut Lab) -> Ending {
+    check_continuous(lab)?;
+    worst_case::run(lab).await
 }
 
 pub(super) async fn run_cost_per_good_circuit(_lab: &mut Lab) -> Ending {
@@ -20,4 +37,36 @@ pub(super) async fn run_cost_per_good_circuit(_lab: &mut Lab) -> Ending {
 
 pub(super) async fn run_parts(_lab: &mut Lab) -> Ending {
     Err(error!(Unsupported, "this is not built yet"))
+}
+
+/// Refuses what the tasks with continuous nominals and tolerances would otherwise ignore.
+fn check_continuous(lab: &Lab) -> Result<()> {
+    let options = &lab.options.tolerances;
+    let listed = !options.part_tolerances.is_empty() || !options.part_prices.is_empty();
+    ensure!(!listed, Unsupported, "part_tolerances or part_prices is set, which only the choice of parts can honour");
+    if let Some(i) = options.series.iter().position(|&series| series > 0) {
+        return Err(error!(Unsupported, "series[{i}] is set, which only the choice of parts can honour"));
+    }
+    let weighted = options.cost == public::Cost::Caller && !options.cost_weights.is_empty();
+    ensure!(!weighted, Unsupported, "cost_weights is set, but the cost is the caller's own");
+    for (i, &nominal) in lab.design.nominal().iter().enumerate() {
+        ensure!(
+            nominal != 0.0 || !cost::is_relative(lab, i) || options.max_tolerance.get(i) == Some(&0.0) || {
+                options.min_tolerance.get(i).is_some_and(|least| options.max_tolerance.get(i) == Some(least))
+            },
+            Value,
+            "nominal[{i}] is 0.0, so the cost |nominal| / tolerance vanishes; use the cost 1 / absolute tolerance"
+        );
+    }
+    Ok(())
+}
+
+/// Ends a task that found nothing to meet the requirement, with the design last published.
+async fn give_up(lab: &mut Lab, budget: usize) -> Ending {
+    let mut design = lab.design.clone();
+    lab.publish(|report| design = report.design.clone());
+    let cost = cost::of(lab, &design).await?;
+    cost::publish(lab, &design, cost);
+    estimate(lab, &design, budget.min(lab.remaining())).await?;
+    Ok(Some(Caveat::Infeasible))
 }

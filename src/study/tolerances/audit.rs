@@ -1,0 +1,272 @@
+//! The search for the worst places in a design's tolerance box: among its vertices, and then inside it.
+
+use std::collections::BTreeSet;
+
+use super::bench::{Corner, Halting, worst};
+use super::descent::Descent;
+use crate::design::Design;
+use crate::sampling::Stream;
+use crate::study::lab::Lab;
+
+/// The most vertices that are all simulated: 12 toleranced parameters.
+const MOST_VERTICES: usize = 4096;
+/// A side with more margin than this, in scales, is not searched.
+const CLEAR: f64 = 1.0;
+
+/// The sides of a tolerance box in `mu`.
+pub(super) struct Cube {
+    ends: Vec<(f64, f64)>,
+    /// The parameters whose ends differ.
+    open: Vec<usize>,
+}
+
+impl Cube {
+    pub(super) fn of(design: &Design) -> Self {
+        let ends = |i: usize| if design.width(i) > 0.0 { design.distribution(i).extremes() } else { (0.0, 0.0) };
+        let ends: Vec<(f64, f64)> = (0..design.parameters()).map(ends).collect();
+        Self { open: (0..ends.len()).filter(|&i| ends[i].0 < ends[i].1).collect(), ends }
+    }
+
+    /// The number of vertices, if they can all be simulated.
+    pub(super) fn count(&self) -> Option<usize> {
+        (self.open.len() <= MOST_VERTICES.ilog2() as usize).then(|| 1 << self.open.len())
+    }
+
+    /// About what it takes to check a design.
+    pub(super) fn effort(&self) -> usize {
+        self.count().unwrap_or(MOST_VERTICES.max(4 * self.open.len().pow(2)))
+    }
+
+    pub(super) fn vertex(&self, mut is_high: impl FnMut(usize) -> bool) -> Vec<f64> {
+        self.ends.iter().enumerate().map(|(i, ends)| if is_high(i) { ends.1 } else { ends.0 }).collect()
+    }
+
+    pub(super) fn vertices(&self) -> Vec<Vec<f64>> {
+        let bit = |i: usize| self.open.binary_search(&i).unwrap_or(0);
+        (0..self.count().unwrap_or(0)).map(|number| self.vertex(|i| number >> bit(i) & 1 == 1)).collect()
+    }
+
+    /// The vertex toward which a margin falls, given its slope by each parameter. Ties keep `from`.
+    pub(super) fn downhill(&self, from: &[f64], slope: impl Fn(usize) -> f64) -> Vec<f64> {
+        self.vertex(|i| if slope(i) == 0.0 { from[i] == self.ends[i].1 } else { slope(i) < 0.0 })
+    }
+
+    fn middle(&self, i: usize) -> f64 {
+        0.5 * (self.ends[i].0 + self.ends[i].1)
+    }
+
+    fn opposite(&self, i: usize, mu: f64) -> f64 {
+        if mu == self.ends[i].0 { self.ends[i].1 } else { self.ends[i].0 }
+    }
+
+    fn is_vertex(&self, mu: &[f64]) -> bool {
+        mu.iter().zip(&self.ends).all(|(&mu, ends)| mu == ends.0 || mu == ends.1)
+    }
+}
+
+fn with(mu: &[f64], i: usize, value: f64) -> Vec<f64> {
+    let mut mu = mu.to_vec();
+    mu[i] = value;
+    mu
+}
+
+/// The places simulated at one design.
+pub(super) struct Survey {
+    cube: Cube,
+    pub(super) found: Vec<Corner>,
+    seen: BTreeSet<Vec<u64>>,
+}
+
+impl Survey {
+    pub(super) fn new(descent: &Descent) -> Self {
+        let seen = descent.corners.iter().map(|corner| Self::key(&corner.mu)).collect();
+        Self { cube: Cube::of(&descent.design), found: descent.corners.clone(), seen }
+    }
+
+    fn key(mu: &[f64]) -> Vec<u64> {
+        mu.iter().map(|mu| mu.to_bits()).collect()
+    }
+
+    pub(super) fn passes(&self) -> bool {
+        self.found.iter().all(Corner::passes)
+    }
+
+    /// The least margin found, in scales.
+    pub(super) fn least(&self, descent: &Descent) -> f64 {
+        self.found.iter().fold(f64::INFINITY, |least, corner| least.min(descent.bench.least(&corner.margins)))
+    }
+
+    /// Whether every vertex is among them.
+    pub(super) fn is_complete(&self) -> bool {
+        self.cube.count() == Some(self.found.iter().filter(|corner| self.cube.is_vertex(&corner.mu)).count())
+    }
+
+    /// Simulates those of `places` that are new.
+    pub(super) async fn visit(&mut self, lab: &mut Lab, descent: &Descent, mut places: Vec<Vec<f64>>) -> Halting<()> {
+        places.retain(|mu| self.seen.insert(Self::key(mu)));
+        self.found.extend(descent.probe(lab, places).await?);
+        Ok(())
+    }
+
+    /// The sides that are near their limit, each with its worst place.
+    fn critical(&self, descent: &Descent) -> Vec<(usize, usize)> {
+        let all = (0..descent.bench.sides.len()).map(|side| (side, worst(&self.found, side)));
+        all.filter(|&(side, c)| self.found[c].margins[side] < CLEAR * descent.bench.scales[side]).collect()
+    }
+
+    /// Visits the vertices that the slopes expect to be worse than any known.
+    pub(super) async fn follow_slopes(&mut self, lab: &mut Lab, descent: &Descent) -> Halting<()> {
+        let (design, bench) = (&descent.design, &descent.bench);
+        let slope = |corner: &Corner, side: usize, i: usize| corner.slopes.change(side, i, design.width(i));
+        let mut places = Vec::new();
+        for (side, c) in self.critical(descent) {
+            places.push(self.cube.downhill(&self.found[c].mu, |i| slope(&self.found[c], side, i)));
+        }
+        // With tuning, what matters is a blend of the sides that no setting can please at once.
+        for corner in self.found.iter().filter(|_| !bench.tuned.is_empty()) {
+            let weights = bench.retune(design, &mut corner.clone(), 2.0).1;
+            let blend = |i: usize| weights.iter().map(|&(s, w)| w * slope(corner, s, i) / bench.scales[s]).sum();
+            places.push(self.cube.downhill(&corner.mu, blend));
+        }
+        self.visit(lab, descent, places).await
+    }
+
+    /// Visits every vertex if there are at most `most`. Otherwise it visits random ones, and climbs from the worst
+    /// of each side to a vertex with no worse neighbour, or until one fails.
+    pub(super) async fn search_vertices(&mut self, lab: &mut Lab, descent: &Descent, most: usize) -> Halting<()> {
+        let tuning = if descent.bench.tuned.is_empty() { 1 } else { 2 };
+        if self.cube.count().is_some_and(|n| n <= most && tuning * n <= descent.bench.available(lab) + self.found.len()) {
+            return self.visit(lab, descent, self.cube.vertices()).await;
+        }
+        self.follow_slopes(lab, descent).await?;
+        let (mut random, k) = (Stream::new(lab.next_seed()), self.cube.open.len());
+        let count = (most / 16).min(16 * k).min(descent.bench.available(lab) / 4);
+        let mut places: Vec<Vec<f64>> = (0..count).map(|_| self.cube.vertex(|_| random.uniform() < 0.5)).collect();
+        for (_, c) in self.critical(descent) {
+            places.push(self.cube.vertex(|i| self.found[c].mu[i] == self.cube.ends[i].0));
+        }
+        self.visit(lab, descent, places).await?;
+        let mut climbed = BTreeSet::new();
+        loop {
+            let mut seeds = self.critical(descent);
+            seeds.retain(|&(side, c)| !self.found[c].is_lost() && climbed.insert((side, c)));
+            if seeds.is_empty() {
+                return Ok(());
+            }
+            let flip = |c: usize, i: usize| with(&self.found[c].mu, i, self.cube.opposite(i, self.found[c].mu[i]));
+            let flips: Vec<Vec<Vec<f64>>> =
+                seeds.iter().map(|&(_, c)| self.cube.open.iter().map(|&i| flip(c, i)).collect()).collect();
+            self.visit(lab, descent, flips.concat()).await?;
+            // All the flips that hurt, taken together, are the worst vertex of a margin that is a sum.
+            let mut leaps = Vec::new();
+            for (&(side, c), flips) in seeds.iter().zip(&flips) {
+                let mut leap = self.found[c].mu.clone();
+                for (&i, flip) in self.cube.open.iter().zip(flips) {
+                    if self.margin(flip, side) < self.found[c].margins[side] {
+                        leap[i] = flip[i];
+                    }
+                }
+                leaps.push(leap);
+            }
+            self.visit(lab, descent, leaps).await?;
+            if !self.passes() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn margin(&self, mu: &[f64], side: usize) -> f64 {
+        self.found.iter().rev().find(|corner| corner.mu == mu).map_or(f64::NAN, |corner| corner.margins[side])
+    }
+
+    /// Looks for a place that fails although the vertices pass, by parabolas along each parameter: through the
+    /// middle of the box, and through the worst place of each side.
+    pub(super) async fn search_inside(&mut self, lab: &mut Lab, descent: &Descent) -> Halting<()> {
+        let (mut random, k) = (Stream::new(lab.next_seed()), self.cube.ends.len());
+        let middle: Vec<f64> = (0..k).map(|i| self.cube.middle(i)).collect();
+        let mut places = vec![middle.clone()];
+        for on_faces in [0.0, 0.5].into_iter().cycle().take((16 + 4 * k).min(descent.bench.available(lab) / 3)) {
+            let draw = |&(low, high): &(f64, f64)| {
+                let (share, snap) = (random.uniform(), random.uniform() < on_faces);
+                (low + (high - low) * if snap { share.round() } else { share }).min(high)
+            };
+            places.push(self.cube.ends.iter().map(draw).collect());
+        }
+        self.visit(lab, descent, places).await?;
+        let mut seeds: Vec<(usize, Vec<f64>)> = (0..descent.bench.sides.len()).map(|s| (s, middle.clone())).collect();
+        let mut climbed = BTreeSet::new();
+        for _ in 0..5 {
+            if !self.passes() {
+                break;
+            }
+            let line = |mu: &[f64], i: usize| {
+                [self.cube.ends[i].0, self.cube.middle(i), self.cube.ends[i].1].map(|value| with(mu, i, value))
+            };
+            let lines: Vec<Vec<[Vec<f64>; 3]>> =
+                seeds.iter().map(|(_, mu)| self.cube.open.iter().map(|&i| line(mu, i)).collect()).collect();
+            self.visit(lab, descent, lines.iter().flatten().flatten().cloned().collect()).await?;
+            let mut places = Vec::new();
+            for ((side, mu), lines) in seeds.iter().zip(&lines) {
+                let mut joint = mu.clone();
+                for (&i, line) in self.cube.open.iter().zip(lines) {
+                    let [low, centre, high] = [0, 1, 2].map(|at| self.margin(&line[at], *side));
+                    let (ends, bend) = (self.cube.ends[i], low + high - 2.0 * centre);
+                    if 2.0 * bend > (high - low).abs() && bend.is_finite() {
+                        joint[i] = self.cube.middle(i) + 0.25 * (ends.1 - ends.0) * (low - high) / bend;
+                        places.extend(self.cube.is_vertex(mu).then(|| with(mu, i, joint[i])));
+                    } else {
+                        joint[i] = if low < high { ends.0 } else { ends.1 };
+                    }
+                }
+                places.push(joint);
+            }
+            self.visit(lab, descent, places).await?;
+            let near = |&(side, c): &(usize, usize)| self.found[c].margins[side] < 0.3 * descent.bench.scales[side];
+            let worst = self.critical(descent).into_iter().filter(|pair| near(pair) && climbed.insert(*pair));
+            seeds = worst.map(|(side, c)| (side, self.found[c].mu.clone())).collect();
+        }
+        Ok(())
+    }
+
+    /// Adds every other simulation that lies in the box of an untuned design.
+    pub(super) fn recall(&mut self, lab: &Lab, descent: &Descent) {
+        let (design, known) = (&descent.design, lab.known());
+        let ends = self.cube.ends.iter().enumerate();
+        let sides: Vec<_> = ends.map(|(i, ends)| design.value(i, ends.0)..=design.value(i, ends.1)).collect();
+        let mut least: Vec<f64> =
+            (0..descent.bench.sides.len()).map(|side| self.found[worst(&self.found, side)].margins[side]).collect();
+        for row in (0..known.count()).filter(|_| !design.is_tuned()) {
+            if known.point(row).iter().zip(&sides).all(|(x, side)| side.contains(x)) {
+                let margins = descent.bench.margins(known.responses(row));
+                if margins.iter().zip(&least).any(|(margin, least)| margin < least) {
+                    least.iter_mut().zip(&margins).for_each(|(least, margin)| *least = least.min(*margin));
+                    self.found.push(Corner { x: known.point(row).to_vec(), margins, ..self.found[0].clone() });
+                }
+            }
+        }
+    }
+
+    /// For each of the m specs, the outcome with the least margin; the nominals for one without limits.
+    pub(super) fn worst_outcomes(&self, descent: &Descent, m: usize) -> Vec<f64> {
+        let mut outcomes = vec![(f64::INFINITY, descent.design.nominal()); m];
+        for (s, side) in descent.bench.sides.iter().enumerate() {
+            let corner = &self.found[worst(&self.found, s)];
+            if corner.margins[s] <= outcomes[side.response].0 {
+                outcomes[side.response] = (corner.margins[s], &corner.x);
+            }
+        }
+        outcomes.into_iter().flat_map(|(_, x)| x).copied().collect()
+    }
+
+    /// Adds to the working set the places that matter, and says whether any of those fails.
+    pub(super) fn enlist(&self, descent: &mut Descent) -> bool {
+        let (known, least) = (descent.corners.len(), |c: usize| descent.bench.least(&self.found[c].margins));
+        let mut failing: Vec<usize> = (known..self.found.len()).filter(|&c| !self.found[c].passes()).collect();
+        failing.sort_by(|&a, &b| least(a).total_cmp(&least(b)));
+        failing.truncate(4 + self.cube.open.len());
+        let worst = self.critical(descent).into_iter().map(|(_, c)| c).filter(|&c| c >= known);
+        let chosen: BTreeSet<usize> = worst.chain(failing.iter().copied()).collect();
+        descent.corners.extend(chosen.into_iter().map(|c| self.found[c].clone()));
+        !failing.is_empty()
+    }
+}
