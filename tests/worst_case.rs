@@ -18,7 +18,8 @@ fn assert_optimum(name: &str, case: &Case, cost: f64, accuracy: f64) -> Report {
     let report = case.run(Task::Tolerances);
     let found = report.assignment.as_ref().unwrap();
     println!("{name}: cost {} for {cost} in {} simulations, {:?}", found.cost, report.simulations, report.caveat);
-    assert_eq!(report.caveat, None);
+    // At 360 Hz the worst case of Karafin's filter lies on an edge, 0.005 dB past the vertices.
+    assert_eq!(report.caveat, (name == "karafin").then_some(Caveat::InteriorWorstCase));
     assert_relative(found.cost, cost, accuracy);
     assert!(report.design.parameters() > 12 || found.all_vertices_checked && vertices_pass(case, &report));
     assert!(report.estimate.is_some() && report.history.len() > 1);

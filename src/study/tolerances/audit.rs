@@ -59,6 +59,10 @@ impl Cube {
         if mu == self.ends[i].0 { self.ends[i].1 } else { self.ends[i].0 }
     }
 
+    fn antipode(&self, vertex: &[f64]) -> Vec<f64> {
+        self.vertex(|i| vertex[i] == self.ends[i].0)
+    }
+
     fn is_vertex(&self, mu: &[f64]) -> bool {
         mu.iter().zip(&self.ends).all(|(&mu, ends)| mu == ends.0 || mu == ends.1)
     }
@@ -141,10 +145,7 @@ impl Survey {
         self.follow_slopes(lab, descent).await?;
         let (mut random, k) = (Stream::new(lab.next_seed()), self.cube.open.len());
         let count = (most / 16).min(16 * k).min(descent.bench.available(lab) / 4);
-        let mut places: Vec<Vec<f64>> = (0..count).map(|_| self.cube.vertex(|_| random.uniform() < 0.5)).collect();
-        for (_, c) in self.critical(descent) {
-            places.push(self.cube.vertex(|i| self.found[c].mu[i] == self.cube.ends[i].0));
-        }
+        let places = (0..count).map(|_| self.cube.vertex(|_| random.uniform() < 0.5)).collect();
         self.visit(lab, descent, places).await?;
         let mut climbed = BTreeSet::new();
         loop {
@@ -168,6 +169,7 @@ impl Survey {
                 }
                 leaps.push(leap);
             }
+            leaps.extend(leaps.iter().map(|leap| self.cube.antipode(leap)).collect::<Vec<_>>());
             self.visit(lab, descent, leaps).await?;
             if !self.passes() {
                 return Ok(());
@@ -195,10 +197,16 @@ impl Survey {
         self.visit(lab, descent, places).await?;
         let mut seeds: Vec<(usize, Vec<f64>)> = (0..descent.bench.sides.len()).map(|s| (s, middle.clone())).collect();
         let mut climbed = BTreeSet::new();
-        for _ in 0..5 {
-            if !self.passes() {
-                break;
+        for (c, corner) in descent.corners.iter().enumerate() {
+            for (side, scale) in descent.bench.scales.iter().enumerate() {
+                let slope = |i: usize| corner.slopes.change(side, i, descent.design.width(i));
+                let falls_inward = self.cube.downhill(&corner.mu, slope) != corner.mu;
+                if corner.margins[side] < 0.01 * scale && falls_inward && climbed.insert((side, c)) {
+                    seeds.push((side, corner.mu.clone()));
+                }
             }
+        }
+        for _ in 0..5 {
             let line = |mu: &[f64], i: usize| {
                 [self.cube.ends[i].0, self.cube.middle(i), self.cube.ends[i].1].map(|value| with(mu, i, value))
             };
@@ -264,9 +272,14 @@ impl Survey {
         let mut failing: Vec<usize> = (known..self.found.len()).filter(|&c| !self.found[c].passes()).collect();
         failing.sort_by(|&a, &b| least(a).total_cmp(&least(b)));
         failing.truncate(4 + self.cube.open.len());
-        let worst = self.critical(descent).into_iter().map(|(_, c)| c).filter(|&c| c >= known);
-        let chosen: BTreeSet<usize> = worst.chain(failing.iter().copied()).collect();
-        descent.corners.extend(chosen.into_iter().map(|c| self.found[c].clone()));
+        let mut chosen: BTreeSet<usize> = failing.iter().copied().collect();
+        for (side, c) in self.critical(descent) {
+            // A margin that peaks inside the box is centered by a vertex and its antipode, and by little else.
+            let (antipode, near) = (self.cube.antipode(&self.found[c].mu), 0.5 * CLEAR * descent.bench.scales[side]);
+            let is_rival = |corner: &Corner| corner.mu == antipode && corner.margins[side] < near;
+            chosen.extend(self.found.iter().position(is_rival).into_iter().chain([c]));
+        }
+        descent.corners.extend(chosen.range(known..).map(|&c| self.found[c].clone()));
         !failing.is_empty()
     }
 }

@@ -84,6 +84,11 @@ impl Descent {
         Ok(any)
     }
 
+    /// Whether steps have become too short for the slopes to be of use.
+    pub(super) fn is_stuck(&self) -> bool {
+        self.region.radius < 0.1 * self.bench.difference.min(0.01)
+    }
+
     /// Starts afresh with longer differences, for a simulator that is noisy or rounds its responses.
     pub(super) async fn coarsen(&mut self, lab: &mut Lab) -> Halting<()> {
         self.bench.difference *= 15.0;
@@ -126,6 +131,15 @@ impl Descent {
         }
     }
 
+    /// Forgets the learnt curvature if a step without it would gain more than `gain`, and says whether it did.
+    /// Curvature learnt far away can make a slope look like an optimum.
+    pub(super) fn doubt(&mut self, plan: &Plan, gain: f64) -> bool {
+        let mut plain = self.region.clone();
+        let constraints = self.constraints(&plan.motion, &self.corners).0;
+        let gains = |region: &Region| region.step(&plan.frame, &constraints, &self.settings()).map(|step| step.gain);
+        plain.forget() && gains(&plain) > Some(gain) && self.region.forget()
+    }
+
     /// Tries a step, correcting it for curvature while that helps, and says whether it was kept.
     pub(super) async fn take(&mut self, lab: &mut Lab, plan: &Plan) -> Halting<bool> {
         let before = self.shortfall(&self.corners);
@@ -163,7 +177,7 @@ impl Descent {
         let weights: Vec<_> = plan.step.multipliers.iter().filter(|m| m.1 > 1e-6).map(weight).collect();
         let gradient = self.lagrangian(&plan.motion, &plan.frame.cost, &weights);
         let lesson = Lesson { z: plan.frame.z.clone(), unit: plan.frame.cost.unit, weights, gradient };
-        self.lesson = Some(lesson).filter(|_| plan.step.length > 5.0 * self.bench.difference);
+        self.lesson = Some(lesson).filter(|_| plan.step.length > 3.0 * self.bench.difference);
         (self.design, self.corners) = (design, trial);
         self.corners.iter_mut().for_each(|corner| corner.idle += 1);
         Ok(true)

@@ -16,7 +16,7 @@ pub(super) struct Start {
 
 impl Start {
     /// Moves the nominals of `design` if they fail. Its tolerances stay.
-    pub(super) async fn find(lab: &mut Lab, bench: &Bench, limits: &Limits, design: &Design) -> Halting<Self> {
+    pub(super) async fn find(lab: &mut Lab, bench: &mut Bench, limits: &Limits, design: &Design) -> Halting<Self> {
         let middle = |i: usize| {
             let (low, high) = design.distribution(i).extremes();
             if limits[i].0 > 0.0 { 0.5 * (low + high) } else { 0.0 }
@@ -28,6 +28,13 @@ impl Start {
         let space = Space::roaming(design, limits, clear_of_zero);
         let mut best = Descent::new(space, bench.clone(), design.clone(), corners, false);
         best.refresh(lab, &[0]).await?;
+        let is_flat = |corner: &Corner| !(0..corner.mu.len()).any(|i| corner.slopes.depend_on(i));
+        while is_flat(&best.corners[0]) && best.bench.difference < 0.1 {
+            best.coarsen(lab).await?;
+        }
+        if !is_flat(&best.corners[0]) {
+            bench.difference = best.bench.difference;
+        }
         best.rescale();
         let judge = best.bench.clone();
         let first = best.clone();

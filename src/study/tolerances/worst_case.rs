@@ -42,7 +42,7 @@ pub(super) async fn run(lab: &mut Lab) -> Ending {
     search.descent.bench.reserve = closing + (tuning * (2 * effort + 40)).min((lab.remaining() - closing) / 2);
     let mut caveat = unless_spent(search.descend(lab, closing).await)?.unwrap_or(Some(Caveat::BudgetSpent));
     search.descent.bench.reserve = closing;
-    if caveat.is_some() {
+    if search.checked.is_none() {
         unless_spent(search.secure(lab).await)?;
     }
     let Some((descent, survey)) = search.checked.or(search.kept.map(|(kept, _)| (kept.clone(), Survey::new(&kept)))) else {
@@ -84,8 +84,8 @@ pub(super) async fn conclude(lab: &mut Lab, mut descent: Descent, mut survey: Su
 }
 
 /// A first working set, at tolerances small enough for its slopes to mean something.
-async fn begin(lab: &mut Lab, bench: Bench, limits: &Limits, design: &Design) -> Halting<Descent> {
-    let mut start = Start::find(lab, &bench, limits, design).await?;
+async fn begin(lab: &mut Lab, mut bench: Bench, limits: &Limits, design: &Design) -> Halting<Descent> {
+    let mut start = Start::find(lab, &mut bench, limits, design).await?;
     start.widen(limits)?;
     let (space, cube, middle) = (start.space(lab, limits), Cube::of(&start.design), start.middle.clone());
     let mut descent = Descent::new(space, bench, start.design, vec![start.middle], true);
@@ -123,7 +123,7 @@ struct Search {
 impl Search {
     /// Descends to a checked optimum, or says why not.
     async fn descend(&mut self, lab: &mut Lab, closing: usize) -> Halting<Option<Caveat>> {
-        let (mut goal, mut rounds) = (ROUGH, 0);
+        let (mut goal, mut rounds, mut doubts) = (ROUGH, 0, 0);
         for _ in 0..MOST_STEPS {
             let Some(plan) = self.descent.plan(lab).await? else { break };
             if rounds < 3 {
@@ -135,12 +135,11 @@ impl Search {
                 }
             }
             self.keep(lab, plan.frame.cost.value, plan.frame.cost.unit).await?;
-            let (outlook, stuck) = (self.descent.region.outlook(&plan.step), self.descent.region.radius < 1e-4);
+            let (outlook, stuck) = (self.descent.region.outlook(&plan.step), self.descent.is_stuck());
             let short = -self.descent.least();
-            if plan.step.shortfall > 1e-6 && plan.step.gain < 1e-4 * self.descent.region.penalty * short && !stuck {
-                break;
-            }
-            if outlook < goal || (stuck && outlook < ENOUGH) {
+            if std::env::var("TRACE").is_ok() { eprintln!("left {} cost {:.7} short {:.2e} gain {:.2e} len {:.2e} rad {:.2e} pen {:.1} corners {} bind {}", lab.remaining(), plan.frame.cost.value, short, plan.step.gain, plan.step.length, self.descent.region.radius, self.descent.region.penalty, self.descent.corners.len(), plan.step.multipliers.len()); } //TRACE
+            let hopeless = plan.step.shortfall > 1e-6 && plan.step.shortfall > (1.0 - 1e-4) * short;
+            if !hopeless && (outlook < goal || (stuck && outlook < ENOUGH)) {
                 if goal == ROUGH {
                     let mut survey = Survey::new(&self.descent);
                     let most = 4 * self.descent.corners.len() * self.descent.design.parameters();
@@ -148,6 +147,10 @@ impl Search {
                     if !self.enlist(&survey) || survey.least(&self.descent) > -short.max(0.0) - ROUGH {
                         goal = FINE;
                     }
+                    continue;
+                }
+                if doubts < 3 && self.descent.doubt(&plan, 3.0 * FINE) {
+                    doubts += 1;
                     continue;
                 }
                 // The reserve was kept for this.
@@ -161,7 +164,7 @@ impl Search {
                 }
                 self.descent.bench.reserve = reserve;
                 self.descent.region.radius = self.descent.region.radius.max(0.05);
-            } else if !stuck {
+            } else if !stuck && !hopeless {
                 self.descent.take(lab, &plan).await?;
             } else if self.descent.bench.difference < 0.1 {
                 self.descent.coarsen(lab).await?;
@@ -219,11 +222,11 @@ impl Search {
     async fn secure(&mut self, lab: &mut Lab) -> Halting<()> {
         let (last, reserve) = (self.descent.clone(), self.descent.bench.reserve);
         let starts = [Some(last.clone()), self.kept.clone().map(|kept| kept.0)];
-        for start in starts.into_iter().flatten().filter(|_| self.checked.is_none()).collect::<Vec<_>>() {
+        for start in starts.into_iter().flatten() {
             self.descent = start;
-            self.descent.bench.reserve = reserve;
             for round in 0..12 {
-                if round > 1 {
+                self.descent.bench.reserve = reserve;
+                if round > 0 {
                     // Each search finds another vertex just outside; leave them all behind.
                     let narrower = self.descent.narrowed(1.0 + self.descent.least().max(-0.05) * f64::from(round))?;
                     self.descent.go(lab, narrower, self.descent.corners.clone()).await?;
@@ -231,7 +234,13 @@ impl Search {
                 if !self.descent.restore(lab, 12).await? {
                     break;
                 }
-                if self.check(lab).await? {
+                // A search that cannot be whole must leave enough to act on what it finds.
+                if Cube::of(&last.design).effort() > self.descent.bench.available(lab) {
+                    self.descent.bench.reserve += 3 * (self.descent.corners.len() + last.design.parameters());
+                }
+                unless_spent(self.check(lab).await)?;
+                if let Some((checked, _)) = &mut self.checked {
+                    checked.bench.reserve = reserve;
                     return Ok(());
                 }
             }
