@@ -12,6 +12,9 @@ use crate::study::lab::Lab;
 use crate::study::simulations::has_failed;
 use crate::{Error, Result};
 
+/// How much longer differences are made for a simulator that is noisy or rounds its responses.
+pub(super) const COARSER: f64 = 15.0;
+
 /// Why a search was cut short.
 pub(super) enum Halt {
     Spent,
@@ -132,10 +135,13 @@ impl Bench {
         ensure!(!sides.is_empty(), Value, "lower and upper are all infinite, so no spec limits the tolerances");
         let (design, all) = (&lab.design, 0..lab.design.parameters());
         let tuned: Vec<usize> = all.clone().filter(|&i| design.tuning_range(i) > 0.0).collect();
-        let listed = !lab.options.tolerances.part_prices.is_empty();
-        let moves = |i: usize| design.width(i) > 0.0 || design.bounds(i).0 < design.bounds(i).1 || listed;
+        let moves = |i: usize| design.width(i) > 0.0 || design.bounds(i).0 < design.bounds(i).1;
         let varied = all.filter(|i| moves(*i) || tuned.contains(i)).collect();
         Ok(Self { scales: vec![1.0; sides.len()], sides, tuned, reserve: 0, difference: 1e-3, varied })
+    }
+
+    pub(super) fn leaving(self, reserve: usize) -> Self {
+        Self { reserve, ..self }
     }
 
     /// The simulations that may be spent.
@@ -186,6 +192,20 @@ impl Bench {
         corners: Vec<&mut Corner>,
     ) -> Halting<()> {
         self.differences(lab, design, spans, corners, &self.varied).await
+    }
+
+    /// Takes the first slopes, lengthening the differences from then on if only longer ones show any.
+    pub(super) async fn sound(&mut self, lab: &mut Lab, design: &Design, spans: &[f64], corner: &mut Corner) -> Halting<()> {
+        let mut coarse = self.clone();
+        while coarse.difference < 1.0 {
+            coarse.differentiate(lab, design, spans, vec![corner]).await?;
+            if (0..spans.len()).any(|i| corner.slopes.depend_on(i)) {
+                self.difference = coarse.difference;
+                break;
+            }
+            coarse.difference *= COARSER;
+        }
+        Ok(())
     }
 
     async fn differences(

@@ -19,11 +19,6 @@ pub(super) struct Expansion {
 }
 
 impl Expansion {
-    /// No cost, for a search that only wants to pass.
-    pub(super) fn zero(axes: usize) -> Self {
-        Self { value: 0.0, unit: 1.0, gradient: vec![0.0; axes], curvature: vec![0.0; axes] }
-    }
-
     /// The same in another unit.
     pub(super) fn per(mut self, unit: f64) -> Self {
         self.gradient.iter_mut().chain(&mut self.curvature).for_each(|value| *value *= self.unit / unit);
@@ -35,9 +30,14 @@ fn weight(lab: &Lab, i: usize) -> f64 {
     lab.options.tolerances.cost_weights.get(i).copied().unwrap_or(1.0)
 }
 
+/// Whether parts are being chosen. The weighted sum of 1 / tolerance then stands in for their prices.
+fn is_listed(lab: &Lab) -> bool {
+    !lab.options.tolerances.part_prices.is_empty()
+}
+
 /// Whether the cost has a term in the magnitude of nominal `i`, which vanishes with it.
 pub(super) fn is_relative(lab: &Lab, i: usize) -> bool {
-    lab.options.tolerances.cost == Cost::InverseRelative && weight(lab, i) > 0.0 && lab.design.tolerance()[i] > 0.0
+    !is_listed(lab) && lab.options.tolerances.cost == Cost::InverseRelative && weight(lab, i) > 0.0 && lab.design.tolerance()[i] > 0.0
 }
 
 /// The costs of designs given as k nominals and k tolerances each.
@@ -51,6 +51,7 @@ async fn costs(lab: &mut Lab, nominal: &[f64], tolerance: &[f64]) -> Result<Vec<
         for i in (0..k).filter(|&i| tolerance[i] > 0.0 && weight(lab, i) > 0.0) {
             total += weight(lab, i)
                 * match (kind, lab.design.is_relative(i)) {
+                    _ if is_listed(lab) => 1.0 / tolerance[i],
                     (Cost::InverseRelative, false) => nominal[i].abs() / tolerance[i],
                     (Cost::InverseAbsolute, true) => 1.0 / (nominal[i].abs() * tolerance[i]),
                     _ => 1.0 / tolerance[i],
@@ -89,7 +90,7 @@ pub(super) async fn expand(lab: &mut Lab, space: &Space, design: &Design) -> Res
     }
     let costs = costs(lab, &nominal, &tolerance).await?;
     let size = costs.iter().fold(f64::MIN_POSITIVE, |size, cost| size.max(cost.abs()));
-    let mut found = Expansion { value: costs[0], unit: size, ..Expansion::zero(z.len()) };
+    let mut found = Expansion { value: costs[0], unit: size, gradient: vec![0.0; z.len()], curvature: vec![0.0; z.len()] };
     let mut reach = 0.0;
     for (a, [u, v]) in offsets.into_iter().enumerate().filter(|(_, pair)| pair[1] != 0.0) {
         let secant = |at: usize, offset: f64| (costs[at] / size - costs[0] / size) / offset;
@@ -99,6 +100,13 @@ pub(super) async fn expand(lab: &mut Lab, space: &Space, design: &Design) -> Res
         reach += (found.gradient[a].abs() * steps[a]).max(found.curvature[a] * steps[a] * steps[a]);
     }
     Ok(found.per(size * reach.clamp(1e-6, 1e6).min(f64::MAX / size)))
+}
+
+/// Publishes a design found on the way, unless it only guides a choice of parts.
+pub(super) fn offer(lab: &Lab, design: &Design, cost: f64) {
+    if !is_listed(lab) {
+        publish(lab, design, cost);
+    }
 }
 
 /// Publishes a design with its cost, and nothing yet about its vertices.

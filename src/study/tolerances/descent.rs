@@ -3,7 +3,7 @@
 //!
 //! A corner costs one simulation and its slopes cost k, so slopes are taken only at corners that bind.
 
-use super::bench::{Bench, Corner, Halting, worst};
+use super::bench::{Bench, COARSER, Corner, Halting, worst};
 use super::cost::{self, Expansion};
 use super::region::{Constraint, Frame, Region, Step};
 use super::space::{Motion, Space, with_tolerances};
@@ -42,17 +42,14 @@ pub(super) struct Descent {
     pub(super) design: Design,
     /// All simulated at `design`.
     pub(super) corners: Vec<Corner>,
-    /// Whether there is a cost. Without one it seeks a wide margin.
-    priced: bool,
     aim: f64,
     lesson: Option<Lesson>,
 }
 
 impl Descent {
-    pub(super) fn new(space: Space, bench: Bench, design: Design, corners: Vec<Corner>, priced: bool) -> Self {
-        let axes = space.axes.len();
-        let (region, aim) = if priced { (Region::constrained(axes), SAFETY) } else { (Region::summed(axes), 1.0) };
-        let mut descent = Self { space, bench, region, design, corners, priced, aim, lesson: None };
+    pub(super) fn new(space: Space, bench: Bench, design: Design, corners: Vec<Corner>) -> Self {
+        let region = Region::constrained(space.axes.len());
+        let mut descent = Self { space, bench, region, design, corners, aim: SAFETY, lesson: None };
         descent.rescale();
         descent
     }
@@ -67,7 +64,7 @@ impl Descent {
     }
 
     pub(super) fn rescale(&mut self) {
-        self.bench.rescale(&self.corners, &self.space.strides(&self.design));
+        self.bench.rescale(&self.corners, &self.space.spans(&self.design));
     }
 
     pub(super) async fn probe(&self, lab: &mut Lab, places: Vec<Vec<f64>>) -> Halting<Vec<Corner>> {
@@ -91,23 +88,16 @@ impl Descent {
 
     /// Starts afresh with longer differences, for a simulator that is noisy or rounds its responses.
     pub(super) async fn coarsen(&mut self, lab: &mut Lab) -> Halting<()> {
-        self.bench.difference *= 15.0;
+        self.bench.difference *= COARSER;
         (self.region.radius, self.lesson) = (0.2, None);
         self.region.forget();
         let spans = self.space.spans(&self.design);
         self.bench.differentiate(lab, &self.design, &spans, self.corners.iter_mut().collect()).await
     }
 
-    async fn expand(&self, lab: &mut Lab) -> Result<Expansion> {
-        match self.priced {
-            true => cost::expand(lab, &self.space, &self.design).await,
-            false => Ok(Expansion::zero(self.space.axes.len())),
-        }
-    }
-
     /// The next step, resting on fresh slopes wherever it binds. `None` if none could be computed.
     pub(super) async fn plan(&mut self, lab: &mut Lab) -> Halting<Option<Plan>> {
-        let (cost, motion) = (self.expand(lab).await?, Motion::new(&self.space, &self.design)?);
+        let (cost, motion) = (cost::expand(lab, &self.space, &self.design).await?, Motion::new(&self.space, &self.design)?);
         if let Some(lesson) = self.lesson.take() {
             self.refresh(lab, &lesson.weights.iter().map(|((c, _), _)| *c).collect::<Vec<_>>()).await?;
             let now = self.lagrangian(&motion, &cost.clone().per(lesson.unit), &lesson.weights);
@@ -152,7 +142,7 @@ impl Descent {
             let tried = step.as_ref().unwrap_or(&plan.step);
             let (design, mut trial) = self.arrive(tried)?;
             self.bench.simulate(lab, &design, &mut trial).await?;
-            let cost = if self.priced { cost::of(lab, &design).await? } else { 0.0 };
+            let cost = cost::of(lab, &design).await?;
             let after = self.shortfall(&trial);
             let gain = (plan.frame.cost.value - cost) / plan.frame.cost.unit + self.region.penalty * (before - after);
             if best.as_ref().is_some_and(|best| gain <= best.0) {
@@ -193,7 +183,7 @@ impl Descent {
             let short = -self.least();
             let mut step = None;
             if attempt < 3 && short.is_finite() {
-                let mut frame = Frame::new(&self.space, &self.design, self.expand(lab).await?);
+                let mut frame = Frame::new(&self.space, &self.design, cost::expand(lab, &self.space, &self.design).await?);
                 frame.cost.gradient.fill(0.0);
                 let mut wary = Self { aim: SAFETY + short.min(0.3) * 0.1 * 3f64.powi(attempt), ..self.clone() };
                 wary.region = Region::summed(frame.z.len());
@@ -245,7 +235,7 @@ impl Descent {
     /// A margin less the one aimed at, in scales.
     fn spare(&self, corner: &Corner, side: usize) -> f64 {
         let scale = self.bench.scales[side];
-        corner.margins[side] / scale - self.aim * if self.priced { (self.bench.sides[side].window / scale).min(1.0) } else { 1.0 }
+        corner.margins[side] / scale - self.aim * (self.bench.sides[side].window / scale).min(1.0)
     }
 
     fn shortfall(&self, corners: &[Corner]) -> f64 {

@@ -5,11 +5,15 @@ mod audit;
 mod bench;
 mod cost;
 mod descent;
+mod guide;
+mod parts;
+mod pool;
 pub(super) mod public;
 mod qp;
 mod region;
 mod space;
 mod start;
+mod statistical;
 mod worst_case;
 
 use super::Options;
@@ -28,15 +32,21 @@ pub(super) fn default_budget(design: &Design, _options: &Options) -> usize {
 
 pub(super) async fn run(lab: &mut Lab) -> Ending {
     check_continuous(lab)?;
-    worst_case::run(lab).await
+    match lab.options.tolerances.min_yield {
+        1.0 => worst_case::run(lab).await,
+        required => statistical::run(lab, guide::Goal::Loss(1.0 - required)).await,
+    }
 }
 
-pub(super) async fn run_cost_per_good_circuit(_lab: &mut Lab) -> Ending {
-    Err(error!(Unsupported, "this is not built yet"))
+pub(super) async fn run_cost_per_good_circuit(lab: &mut Lab) -> Ending {
+    check_continuous(lab)?;
+    let required = lab.options.tolerances.min_yield;
+    ensure!(required == 1.0, Unsupported, "min_yield is {required:?}, but the cost per good circuit sets its own yield");
+    statistical::run(lab, guide::Goal::PerGoodCircuit).await
 }
 
-pub(super) async fn run_parts(_lab: &mut Lab) -> Ending {
-    Err(error!(Unsupported, "this is not built yet"))
+pub(super) async fn run_parts(lab: &mut Lab) -> Ending {
+    parts::run(lab).await
 }
 
 /// Refuses what the tasks with continuous nominals and tolerances would otherwise ignore.

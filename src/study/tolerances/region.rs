@@ -40,7 +40,7 @@ impl Frame {
         for (a, axis) in space.axes.iter().enumerate() {
             longest.push(if axis.kind == Kind::Nominal { f64::INFINITY } else { 1.0 / steps[a] });
             // At an optimum a tolerance presses on the specs as hard as on the cost, and it grows exponentially.
-            let specs = if axis.kind == Kind::Tolerance { cost.gradient[a].abs() } else { knob("PR", 0.1) / z.len() as f64 };
+            let specs = if axis.kind == Kind::Tolerance { cost.gradient[a].abs() } else { 0.1 / z.len() as f64 };
             prior.push(cost.curvature[a] * steps[a] * steps[a] + specs);
         }
         Self { room: space.room(&z), z, cost, steps, longest, prior }
@@ -125,7 +125,7 @@ impl Region {
         if axes > 0 {
             let mut modes = hessian.try_symmetric_eigen(1e-12, 200 * axes)?;
             let flattest = 1e-3 / (axes as f64 * self.radius.max(1.0));
-            modes.eigenvalues.apply(|value| *value = value.max(-knob("NEG", 0.2) * *value).max(flattest));
+            modes.eigenvalues.apply(|value| *value = value.max(-0.2 * *value).max(flattest));
             let roots = DMatrix::from_diagonal(&modes.eigenvalues.map(|value| value.sqrt().recip()));
             basis.view_mut((0, 0), (axes, axes)).copy_from(&(&modes.eigenvectors * roots));
             hessian = modes.recompose();
@@ -197,10 +197,11 @@ impl Region {
     pub(super) fn learn(&mut self, frame: &Frame, before: &[f64], change: &[f64]) {
         let (axes, units) = (frame.z.len(), &frame.steps);
         let step = DVector::from_fn(axes, |a, _| (frame.z[a] - before[a]) / units[a]);
-        self.learnt *= (-knob("FADE", 0.0) * step.amax().min(1.0)).exp();
+        // After a long step, what was learnt before it is about another place.
+        self.learnt *= (-0.7 * step.amax().min(1.0)).exp();
         let miss = DVector::from_fn(axes, |a, _| change[a] * units[a]) - self.hessian(frame) * &step;
         let along = miss.dot(&step);
-        if along.abs() > knob("SR", 0.2) * miss.norm() * step.norm() {
+        if along.abs() > 0.05 * miss.norm() * step.norm() {
             let miss = DVector::from_fn(axes, |a, _| miss[a] / units[a]);
             self.learnt.ger(1.0 / along, &miss, &miss, 1.0);
         } else if step.norm_squared() > 0.0 && along.is_finite() {
@@ -229,7 +230,6 @@ impl Region {
     }
 }
 
-fn knob(n: &str, d: f64) -> f64 { std::env::var(n).map_or(d, |v| v.parse().unwrap()) }
 /// The worst shortfall, or 0.
 pub(super) fn shortfall(constraints: &[Constraint]) -> f64 {
     constraints.iter().fold(0.0, |worst, constraint| worst.max(-constraint.margin))

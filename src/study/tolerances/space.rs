@@ -13,7 +13,7 @@ const WIDEST: f64 = 0.99;
 /// How many times its own size a nominal or an absolute tolerance may travel before the cost is taken to have no
 /// least value.
 const FARTHEST: f64 = 1e3;
-/// The same for shrinking, and for the search for a nominal that passes.
+/// How many times a tolerance may shrink.
 const HORIZON: f64 = 1e12;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -44,8 +44,17 @@ impl Axis {
         reached.unwrap_or(value).clamp(self.bounds.0, self.bounds.1)
     }
 
-    pub(super) fn coordinate(&self, value: f64) -> f64 {
+    fn coordinate(&self, value: f64) -> f64 {
         if self.kind == Kind::Nominal { (value - self.origin) / self.unit } else { (value / self.origin).max(0.0).ln() }
+    }
+
+    /// The derivative of the value by the coordinate.
+    pub(super) fn rate(&self, design: &Design) -> f64 {
+        match self.kind {
+            Kind::Nominal => self.unit,
+            Kind::Magnitude => design.nominal()[self.parameter],
+            Kind::Tolerance => design.tolerance()[self.parameter],
+        }
     }
 
     fn range(&self) -> (f64, f64) {
@@ -103,8 +112,6 @@ pub(super) struct Space {
     pub(super) idle: Vec<bool>,
     origin: Design,
     sizes: Vec<f64>,
-    /// Whether only nominals move, in strides that owe nothing to the tolerances.
-    roaming: bool,
 }
 
 impl Space {
@@ -119,24 +126,20 @@ impl Space {
         space
     }
 
-    /// Nominals alone, free to go far.
-    pub(super) fn roaming(design: &Design, limits: &Limits, signed: impl Fn(usize) -> bool) -> Self {
-        Self { roaming: true, ..Self::of_nominals(design, limits, signed, HORIZON) }
-    }
-
-    fn of_nominals(design: &Design, limits: &Limits, signed: impl Fn(usize) -> bool, far: f64) -> Self {
+    /// Nominals alone, each free to travel `far` times its size.
+    pub(super) fn of_nominals(design: &Design, limits: &Limits, signed: impl Fn(usize) -> bool, far: f64) -> Self {
         let k = design.parameters();
         let sizes: Vec<f64> = (0..k).map(|i| size(design, i)).collect();
         let axes = (0..k).filter(|&i| design.bounds(i).0 < design.bounds(i).1).map(|i| {
             let (origin, unit, bounds) = (design.nominal()[i], sizes[i], design.bounds(i));
             let (kind, fence) = match origin != 0.0 && (keeps_sign(design, i) || signed(i)) {
-                true => (Kind::Magnitude, (-HORIZON.ln(), (far * unit / origin.abs()).min(1e300).ln())),
+                true => (Kind::Magnitude, (-2.0 * far.ln(), (far * unit / origin.abs()).min(1e300).ln())),
                 false => (Kind::Nominal, (-far, far)),
             };
             Axis { parameter: i, kind, origin, unit, bounds, fence }
         });
         let (axes, limits) = (axes.collect(), limits.clone());
-        Self { axes, limits, idle: vec![false; k], origin: design.clone(), sizes, roaming: false }
+        Self { axes, limits, idle: vec![false; k], origin: design.clone(), sizes }
     }
 
     /// The nominals and tolerances at `z`.
@@ -205,18 +208,12 @@ impl Space {
         (0..k).map(|i| span(i).max(1e-10 * size(i)).max(f64::MIN_POSITIVE)).collect()
     }
 
-    /// For each parameter, a natural change of its nominal.
-    pub(super) fn strides(&self, design: &Design) -> Vec<f64> {
-        let least = |i: usize| if self.roaming { 0.1 * size(design, i) } else { 0.0 };
-        self.spans(design).into_iter().enumerate().map(|(i, span)| span.max(least(i))).collect()
-    }
-
     /// For each axis, a natural step.
     pub(super) fn steps(&self, design: &Design) -> Vec<f64> {
-        let strides = self.strides(design);
+        let spans = self.spans(design);
         let step = |axis: &Axis| match axis.kind {
-            Kind::Nominal => strides[axis.parameter] / axis.unit,
-            Kind::Magnitude => (strides[axis.parameter] / design.nominal()[axis.parameter].abs()).min(1.0),
+            Kind::Nominal => spans[axis.parameter] / axis.unit,
+            Kind::Magnitude => (spans[axis.parameter] / design.nominal()[axis.parameter].abs()).min(1.0),
             Kind::Tolerance => 1.0,
         };
         self.axes.iter().map(step).collect()

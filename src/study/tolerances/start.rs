@@ -1,12 +1,15 @@
 //! A start for every task: a nominal that passes, with tolerances of a sensible size.
 
 use super::bench::{Bench, Corner, Halting};
-use super::descent::Descent;
 use super::space::{Limits, Space, with_tolerances};
 use crate::Result;
 use crate::design::Design;
+use crate::optimize::{Optimizer, Problem};
 use crate::sampling::Stream;
 use crate::study::lab::Lab;
+
+/// A margin, in scales, that is not worth raising further.
+const AMPLE: f64 = 0.5;
 
 pub(super) struct Start {
     pub(super) design: Design,
@@ -21,43 +24,103 @@ impl Start {
             let (low, high) = design.distribution(i).extremes();
             if limits[i].0 > 0.0 { 0.5 * (low + high) } else { 0.0 }
         };
-        let mut corners = vec![bench.corner((0..design.parameters()).map(middle).collect())];
-        bench.simulate(lab, design, &mut corners).await?;
+        let mut middle = bench.corner((0..design.parameters()).map(middle).collect());
+        bench.simulate(lab, design, std::slice::from_mut(&mut middle)).await?;
+        let spans = Space::new(design, limits, |_| false).spans(design);
+        bench.sound(lab, design, &spans, &mut middle).await?;
+        bench.rescale(std::slice::from_ref(&middle), &spans);
+        bench.tune(lab, design, &spans, std::slice::from_mut(&mut middle)).await?;
+        let mut start = Self { design: design.clone(), middle };
+        if start.middle.passes() {
+            return Ok(start);
+        }
         // Most circuit values are meaningless past zero, so a change of sign is tried last.
-        let clear_of_zero = |i: usize| design.width(i) < design.nominal()[i].abs();
-        let space = Space::roaming(design, limits, clear_of_zero);
-        let mut best = Descent::new(space, bench.clone(), design.clone(), corners, false);
-        best.refresh(lab, &[0]).await?;
-        let is_flat = |corner: &Corner| !(0..corner.mu.len()).any(|i| corner.slopes.depend_on(i));
-        while is_flat(&best.corners[0]) && best.bench.difference < 0.1 {
-            best.coarsen(lab).await?;
-        }
-        if !is_flat(&best.corners[0]) {
-            bench.difference = best.bench.difference;
-        }
-        best.rescale();
-        let judge = best.bench.clone();
-        let first = best.clone();
-        for attempt in 0..5 {
-            if best.passes() {
+        for (far, crossing, scattered) in [(5.0, false, false), (1e4, false, true), (1e4, true, false)] {
+            let keeps_sign = |i: usize| !crossing && design.width(i) < design.nominal()[i].abs();
+            let space = Space::of_nominals(&start.design, limits, keeps_sign, far);
+            if scattered {
+                start.scatter(lab, bench, &space).await?;
+            }
+            if !start.middle.passes() {
+                start.roam(lab, bench, &space).await?;
+            }
+            if start.middle.passes() {
                 break;
             }
-            let mut descent = first.clone();
-            if attempt == 2 || attempt == 4 {
-                let space = Space::roaming(design, limits, |_| false);
-                descent = Descent::new(space, bench.clone(), design.clone(), descent.corners, false);
-            }
-            if attempt != 0 && attempt != 2 {
-                scatter(lab, &mut descent, if attempt == 1 { 3.0 } else { 15.0 }).await?;
-            }
-            roam(lab, &mut descent).await?;
-            if judge.least(&descent.corners[0].margins) > judge.least(&best.corners[0].margins) || descent.passes() {
-                best = descent;
-                lab.publish_design(&best.design);
+        }
+        let spans = Space::new(&start.design, limits, |_| false).spans(&start.design);
+        bench.sound(lab, &start.design, &spans, &mut start.middle).await?;
+        Ok(start)
+    }
+
+    /// Simulates rows of coordinates and settings, moves to the best if it is an advance, and returns their margins.
+    async fn visit(&mut self, lab: &mut Lab, bench: &Bench, space: &Space, rows: &[f64]) -> Halting<Vec<Vec<f64>>> {
+        let axes = space.axes.len();
+        let rows: Vec<&[f64]> = rows.chunks_exact(axes + bench.tuned.len()).collect();
+        let at = |row: &[f64], corner: &mut Corner| -> Result<Design> {
+            let design = space.design(&row[..axes])?;
+            bench.tuned.iter().zip(&row[axes..]).for_each(|(&i, &setting)| corner.settings[i] = setting);
+            corner.x = corner.place(&design);
+            Ok(design)
+        };
+        let (mut points, mut corner) = (Vec::new(), self.middle.clone());
+        for row in &rows {
+            at(row, &mut corner)?;
+            points.extend(&corner.x);
+        }
+        let margins = bench.margins_at(lab, &points).await?;
+        for (row, margins) in rows.iter().zip(&margins) {
+            if bench.least(margins) > bench.least(&self.middle.margins) && bench.least(&self.middle.margins) < AMPLE {
+                self.design = at(row, &mut self.middle)?;
+                self.middle.margins.clone_from(margins);
             }
         }
-        best.refresh(lab, &[0]).await?;
-        Ok(Self { middle: best.corners.swap_remove(0), design: best.design })
+        Ok(margins)
+    }
+
+    /// Raises the least margin by minimax, until it is ample, has been positive for a while, or will rise no more.
+    async fn roam(&mut self, lab: &mut Lab, bench: &Bench, space: &Space) -> Halting<()> {
+        // The optimiser takes a variable's size as its first scale, so each is made about 1.
+        let settings = bench.tuned.iter().map(|&i| (self.middle.settings[i], (-1.0, 1.0)));
+        let variables: Vec<_> = space.coordinates(&self.design).into_iter().zip(space.ranges()).chain(settings).collect();
+        let n = variables.len();
+        if n == 0 {
+            return Ok(());
+        }
+        let shifts: Vec<f64> = variables.iter().map(|(z, _)| z - 1.0).collect();
+        let mut problem = Problem::new(&vec![1.0; n], bench.sides.len());
+        problem.lowest = variables.iter().map(|(z, range)| 1.0 + (range.0 - z).min(0.0)).collect();
+        problem.highest = variables.iter().map(|(z, range)| 1.0 + (range.1 - z).max(0.0)).collect();
+        problem.max_evaluations = (40 + 2 * n) * (n + 1);
+        let (mut optimizer, mut patience) = (Optimizer::new(problem)?, 2 * n + 4);
+        while patience > 0 && bench.least(&self.middle.margins) < AMPLE {
+            let asked = optimizer.ask(usize::MAX)?.iter().zip(shifts.iter().cycle());
+            let rows: Vec<f64> = asked.map(|(y, shift)| y + shift).collect();
+            if rows.is_empty() {
+                break;
+            }
+            let margins = self.visit(lab, bench, space, &rows).await?;
+            let errors = margins.iter().flat_map(|row| row.iter().zip(&bench.scales).map(|(m, scale)| -m / scale));
+            optimizer.tell(&errors.collect::<Vec<_>>(), None)?;
+            patience = patience.saturating_sub(if self.middle.passes() { margins.len() } else { 0 });
+        }
+        Ok(())
+    }
+
+    /// Tries random nominals, near and far, for where slopes lead nowhere.
+    async fn scatter(&mut self, lab: &mut Lab, bench: &Bench, space: &Space) -> Halting<()> {
+        let (mut random, ranges, mut rows) = (Stream::new(lab.next_seed()), space.ranges(), Vec::new());
+        if ranges.is_empty() {
+            return Ok(());
+        }
+        for reach in [0.2, 0.5, 1.5].into_iter().cycle().take(36 + 6 * ranges.len()) {
+            for &(low, high) in &ranges {
+                let (low, high) = (low.max(-reach), high.min(reach));
+                rows.push(low + (high - low) * random.uniform());
+            }
+            rows.extend(bench.tuned.iter().map(|_| 2.0 * random.uniform() - 1.0));
+        }
+        self.visit(lab, bench, space, &rows).await.map(drop)
     }
 
     /// Widens tolerances that are far tighter than the slopes ask for, which would take many steps to grow.
@@ -82,47 +145,4 @@ impl Start {
         space.idle = (0..limits.len()).map(|i| !self.middle.slopes.depend_on(i)).collect();
         space
     }
-}
-
-/// Raises the least margin until it is positive or will rise no more.
-async fn roam(lab: &mut Lab, descent: &mut Descent) -> Halting<()> {
-    let spans = descent.space.spans(&descent.design);
-    descent.bench.tune(lab, &descent.design, &spans, &mut descent.corners).await?;
-    descent.region.radius = 2.0;
-    for _ in 0..60 {
-        if descent.passes() || descent.corners[0].is_lost() {
-            break;
-        }
-        descent.refresh(lab, &[0]).await?;
-        match descent.plan(lab).await? {
-            Some(plan) if plan.step.gain > 1e-4 * -descent.least().max(-100.0) => descent.take(lab, &plan).await?,
-            _ => break,
-        };
-    }
-    Ok(())
-}
-
-/// Moves to the best of some random nominals, up to `reach` natural steps away, for where slopes lead nowhere.
-async fn scatter(lab: &mut Lab, descent: &mut Descent, reach: f64) -> Halting<()> {
-    let (space, mut random) = (&descent.space, Stream::new(lab.next_seed()));
-    let (steps, ranges) = (space.steps(&descent.design), space.ranges());
-    let count = if steps.is_empty() { 0 } else { 16 + 4 * steps.len() };
-    let (mut designs, mut points) = (Vec::new(), Vec::new());
-    for _ in 0..count {
-        let draw = |(step, &(low, high)): (&f64, &(f64, f64))| {
-            let (low, high) = (low.max(-reach * step), high.min(reach * step));
-            low + (high - low) * random.uniform()
-        };
-        let z: Vec<f64> = steps.iter().zip(&ranges).map(draw).collect();
-        points.extend(descent.corners[0].place(&space.design(&z)?));
-        designs.push(z);
-    }
-    let margins = descent.bench.margins_at(lab, &points).await?;
-    let least = |at: usize| descent.bench.least(&margins[at]);
-    if let Some(best) = (0..count).max_by(|&a, &b| least(a).total_cmp(&least(b))) {
-        descent.design = space.design(&designs[best])?;
-        let corner = &mut descent.corners[0];
-        (corner.x, corner.margins) = (corner.place(&descent.design), margins[best].clone());
-    }
-    Ok(())
 }

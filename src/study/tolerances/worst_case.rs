@@ -12,7 +12,7 @@ use super::start::Start;
 use crate::design::Design;
 use crate::study::estimate::estimate;
 use crate::study::lab::{Ending, Lab};
-use crate::Caveat;
+use crate::{Caveat, Result};
 
 /// The share of the cost still to be gained at which the descent first looks for more vertices, and at which it ends.
 const ROUGH: f64 = 2e-3;
@@ -24,23 +24,15 @@ const MOST_STEPS: usize = 400;
 pub(super) async fn run(lab: &mut Lab) -> Ending {
     let limits = space::limits(&lab.design, &lab.options.tolerances)?;
     let design = with_tolerances(&lab.design, &limits, |i| lab.design.tolerance()[i])?;
-    let (mut bench, effort) = (Bench::new(lab)?, Cube::of(&design).effort());
-    let cost = cost::of(lab, &design).await?;
+    let (bench, cost, closing) = (Bench::new(lab)?, cost::of(lab, &design).await?, closing_budget(lab));
     cost::publish(lab, &design, cost);
-    let closing = closing_budget(lab);
-    bench.reserve = closing;
-    let Some(descent) = unless_spent(begin(lab, bench, &limits, &design).await)? else {
+    let Some(mut search) = Search::begin(lab, bench.leaving(closing), &limits, &design).await? else {
         return super::give_up(lab, closing).await;
     };
-    let mut search = Search { descent, kept: None, checked: None };
-    if search.descent.corners.iter().any(|corner| corner.is_lost()) {
-        lab.publish_design(&search.descent.design);
-        return super::give_up(lab, closing).await;
-    }
-
+    let effort = Cube::of(&design).effort();
     let tuning = if design.is_tuned() { 2 } else { 1 };
     search.descent.bench.reserve = closing + (tuning * (2 * effort + 40)).min((lab.remaining() - closing) / 2);
-    let mut caveat = unless_spent(search.descend(lab, closing).await)?.unwrap_or(Some(Caveat::BudgetSpent));
+    let mut caveat = unless_spent(search.descend(lab, Some(closing)).await)?.unwrap_or(Some(Caveat::BudgetSpent));
     search.descent.bench.reserve = closing;
     if search.checked.is_none() {
         unless_spent(search.secure(lab).await)?;
@@ -84,11 +76,13 @@ pub(super) async fn conclude(lab: &mut Lab, mut descent: Descent, mut survey: Su
 }
 
 /// A first working set, at tolerances small enough for its slopes to mean something.
-async fn begin(lab: &mut Lab, mut bench: Bench, limits: &Limits, design: &Design) -> Halting<Descent> {
+async fn first_descent(lab: &mut Lab, mut bench: Bench, limits: &Limits, design: &Design) -> Halting<Option<Descent>> {
     let mut start = Start::find(lab, &mut bench, limits, design).await?;
+    let cost = cost::of(lab, &start.design).await?;
+    cost::offer(lab, &start.design, cost);
     start.widen(limits)?;
     let (space, cube, middle) = (start.space(lab, limits), Cube::of(&start.design), start.middle.clone());
-    let mut descent = Descent::new(space, bench, start.design, vec![start.middle], true);
+    let mut descent = Descent::new(space, bench, start.design, vec![start.middle]);
     let mut places = if cube.count().is_some_and(|count| count <= 8) { cube.vertices() } else { Vec::new() };
     for side in 0..middle.margins.len() {
         let vertex = cube.downhill(&middle.mu, |i| middle.slopes.change(side, i, descent.design.width(i)));
@@ -105,15 +99,13 @@ async fn begin(lab: &mut Lab, mut bench: Bench, limits: &Limits, design: &Design
         }
         descent.go(lab, narrower, descent.corners.clone()).await?;
     }
-    if !middle.passes() && !descent.passes() {
-        // No box can pass around a nominal that fails, unless the acceptable region has a hole.
-        descent.corners[0].margins.fill(f64::NEG_INFINITY);
-    }
-    Ok(descent)
+    // No box can pass around a nominal that fails, unless the acceptable region has a hole.
+    let hopeful = descent.passes() || (middle.passes() && descent.least().is_finite());
+    Ok(hopeful.then_some(descent))
 }
 
-struct Search {
-    descent: Descent,
+pub(super) struct Search {
+    pub(super) descent: Descent,
     /// The best design that passed the working set of its time, and its cost.
     kept: Option<(Descent, f64)>,
     /// The last design that passed a search of its vertices.
@@ -121,18 +113,42 @@ struct Search {
 }
 
 impl Search {
-    /// Descends to a checked optimum, or says why not.
-    async fn descend(&mut self, lab: &mut Lab, closing: usize) -> Halting<Option<Caveat>> {
+    /// `None` if no nominal that passes was found.
+    pub(super) async fn begin(lab: &mut Lab, bench: Bench, limits: &Limits, design: &Design) -> Result<Option<Self>> {
+        let descent = unless_spent(first_descent(lab, bench, limits, design).await)?.flatten();
+        Ok(descent.map(|descent| Self { descent, kept: None, checked: None }))
+    }
+
+    /// Descends to a checked optimum, or says why not. The check may spend all but `closing` simulations; without
+    /// that the descent is only rough.
+    pub(super) async fn descend(&mut self, lab: &mut Lab, closing: Option<usize>) -> Halting<Option<Caveat>> {
         let (mut goal, mut rounds, mut doubts) = (ROUGH, 0, 0);
+        // A working set is only trusted so far from where its vertices were last searched.
+        let (mut travelled, mut leash) = (0.0, 1.5);
+        let mut before: Option<(Descent, f64)> = None;
         for _ in 0..MOST_STEPS {
             let Some(plan) = self.descent.plan(lab).await? else { break };
             if rounds < 3 {
                 let mut survey = Survey::new(&self.descent);
-                survey.follow_slopes(lab, &self.descent).await?;
-                if self.enlist(&survey) {
+                let searching = travelled > leash && self.descent.least() < 0.1;
+                if searching {
+                    survey.search_vertices(lab, &self.descent, self.step_effort()).await?;
+                } else {
+                    survey.follow_slopes(lab, &self.descent).await?;
+                }
+                let failing = self.enlist(&survey);
+                if searching {
+                    (travelled, leash) = (0.0, if failing { 1.5 } else { 2.0 * leash });
+                }
+                if failing {
                     rounds += 1;
                     continue;
                 }
+            }
+            if let Some((before, length)) = before.take()
+                && self.retreat(lab, before, length).await?
+            {
+                continue;
             }
             self.keep(lab, plan.frame.cost.value, plan.frame.cost.unit).await?;
             let (outlook, stuck) = (self.descent.region.outlook(&plan.step), self.descent.is_stuck());
@@ -142,13 +158,13 @@ impl Search {
             if !hopeless && (outlook < goal || (stuck && outlook < ENOUGH)) {
                 if goal == ROUGH {
                     let mut survey = Survey::new(&self.descent);
-                    let most = 4 * self.descent.corners.len() * self.descent.design.parameters();
-                    survey.search_vertices(lab, &self.descent, most).await?;
+                    survey.search_vertices(lab, &self.descent, 4 * self.step_effort()).await?;
                     if !self.enlist(&survey) || survey.least(&self.descent) > -short.max(0.0) - ROUGH {
                         goal = FINE;
                     }
                     continue;
                 }
+                let Some(closing) = closing else { return Ok(None) };
                 if doubts < 3 && self.descent.doubt(&plan, 3.0 * FINE) {
                     doubts += 1;
                     continue;
@@ -165,7 +181,10 @@ impl Search {
                 self.descent.bench.reserve = reserve;
                 self.descent.region.radius = self.descent.region.radius.max(0.05);
             } else if !stuck && !hopeless {
-                self.descent.take(lab, &plan).await?;
+                let here = self.descent.clone();
+                if self.descent.take(lab, &plan).await? {
+                    (before, travelled) = (Some((here, plan.step.length)), travelled + plan.step.length);
+                }
             } else if self.descent.bench.difference < 0.1 {
                 self.descent.coarsen(lab).await?;
             } else {
@@ -174,6 +193,25 @@ impl Search {
             rounds = 0;
         }
         Ok(Some(Caveat::Stalled))
+    }
+
+    /// About the simulations that a step takes.
+    fn step_effort(&self) -> usize {
+        self.descent.corners.len() * self.descent.design.parameters()
+    }
+
+    /// Goes back on a step of this `length` if the vertices found since show that it went far outside.
+    async fn retreat(&mut self, lab: &mut Lab, mut before: Descent, length: f64) -> Halting<bool> {
+        if self.descent.least() > -0.25 || self.descent.least() > before.least() {
+            return Ok(false);
+        }
+        before.go(lab, before.design.clone(), self.descent.corners.clone()).await?;
+        let better = before.least() > 0.8 * self.descent.least();
+        if better {
+            before.region.radius = 0.5 * length;
+            self.descent = before;
+        }
+        Ok(better)
     }
 
     /// Publishes the present design, or one close to it that passes, if that is a real advance.
@@ -187,7 +225,7 @@ impl Search {
         if near.restore(lab, 2).await? {
             let cost = cost::of(lab, &near.design).await?;
             if cost < best {
-                cost::publish(lab, &near.design, cost);
+                cost::offer(lab, &near.design, cost);
                 lab.record(&near.design, 1.0);
                 self.kept = Some((near, cost));
             }
