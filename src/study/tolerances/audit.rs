@@ -51,7 +51,7 @@ impl Cube {
         self.vertex(|i| if slope(i) == 0.0 { from[i] == self.ends[i].1 } else { slope(i) < 0.0 })
     }
 
-    fn middle(&self, i: usize) -> f64 {
+    pub(super) fn middle(&self, i: usize) -> f64 {
         0.5 * (self.ends[i].0 + self.ends[i].1)
     }
 

@@ -24,15 +24,27 @@ pub(super) fn log_odds(loss: f64) -> f64 {
     (-loss).ln_1p() - loss.ln()
 }
 
+/// How finely a guide resolves the yield.
+#[derive(Clone, Copy)]
+pub(super) struct Detail {
+    /// The points that stand for the failures.
+    failures: usize,
+    /// The least smoothing, in spreads of a response. It gives slopes to the steps that point masses make.
+    blur: f64,
+}
+
+pub(super) const ROUGH: Detail = Detail { failures: 256, blur: 0.05 };
+pub(super) const FAIR: Detail = Detail { failures: 1024, blur: 0.015 };
+pub(super) const FINE: Detail = Detail { failures: 2048, blur: 1e-4 };
+
 pub(super) struct Guide {
     model: Surrogate,
     pool: Pool,
 }
 
 impl Guide {
-    /// Fits every known simulation, for use near `design` and near this `loss`. `detail` is the number of points that
-    /// stand for the failures.
-    pub(super) fn fit(lab: &mut Lab, space: &Space, design: &Design, loss: f64, detail: usize) -> Self {
+    /// Fits every known simulation, for use near `design` and near this `loss`.
+    pub(super) fn fit(lab: &mut Lab, space: &Space, design: &Design, loss: f64, detail: Detail) -> Self {
         let mut region = surrogate::Region::around(design);
         // Rare failures of unbounded parameters lie outside the bulk of the outcomes.
         let far = (-normal::quantile(loss.min(0.5)) / 2.0).max(1.0);
@@ -43,8 +55,9 @@ impl Guide {
             }
         }
         let model = Surrogate::fit(&lab.known(), &lab.specs, &region);
-        let detail = detail.min((2e6 / model.cost()) as usize).max(256);
-        Self { pool: Pool::new(&model, design, loss, detail, lab.next_seed()), model }
+        let failures = detail.failures.min((2e6 / model.cost()) as usize).max(ROUGH.failures);
+        let pool = Pool::new(&model, design, loss, failures, lab.next_seed());
+        Self { pool: Pool { blur: pool.blur.max(detail.blur), ..pool }, model }
     }
 
     /// Simulates `count` outcomes of `design` for the next fit: evenly spread ones, and those that the last guide

@@ -75,7 +75,7 @@ impl Pool {
         }
         let depth = rank(&worst, worst.len() / 2).0 - rank(&worst, worst.len() / 4).0;
         pool.add(&worst, share);
-        Self { blur: (0.07 * depth).clamp(1e-4, 0.03), ..pool }
+        Self { blur: (0.07 * depth).min(0.03), ..pool }
     }
 
     fn add(&mut self, points: &[Point], share: f64) {

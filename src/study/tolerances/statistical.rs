@@ -5,7 +5,7 @@
 
 use super::bench::{Bench, Halting, unless_spent};
 use super::cost;
-use super::guide::{Goal, Guide, log_odds};
+use super::guide::{FAIR, FINE, Goal, Guide, ROUGH, log_odds};
 use super::space::{self, Limits, Space, with_tolerances};
 use super::start::Start;
 use crate::design::Design;
@@ -17,9 +17,6 @@ use crate::study::surrogate::{logistic, quadratic_terms};
 use crate::{Caveat, Result};
 
 const MOST_ROUNDS: usize = 60;
-/// The points that stand for the failures while the design travels, and once it has arrived.
-pub(super) const ROUGH_DETAIL: usize = 256;
-pub(super) const FINE_DETAIL: usize = 2048;
 
 pub(super) async fn run(lab: &mut Lab, goal: Goal) -> Ending {
     lab.design.require_untuned("tolerance assignment for a yield below 1")?;
@@ -33,7 +30,7 @@ pub(super) async fn run(lab: &mut Lab, goal: Goal) -> Ending {
         return Ok(climb.caveat);
     };
     // Aiming a little high costs about a thousandth, and makes a second estimate rare.
-    let aim = allowed - (0.01 * allowed.min(1.0 - allowed)).min(7e-4);
+    let aim = allowed - (0.04 * allowed.min(1.0 - allowed)).min(7e-4);
     let Climb { space, mut design, mut guide, caveat } =
         Climb::run(lab, &limits, &design, Goal::Loss(aim), (lab.remaining() / 2).min(3 * estimate_size(lab))).await?;
     let (mut odds, mut size) = (log_odds(aim), estimate_size(lab).min(lab.remaining().div_ceil(2)));
@@ -51,7 +48,7 @@ pub(super) async fn run(lab: &mut Lab, goal: Goal) -> Ending {
         }
         size = (size * if is_vague(&found, allowed) { 3 } else { 1 }).min(lab.remaining());
         // The estimate's simulations also make a better model, to which only its remaining error is added.
-        let better = Guide::fit(lab, &space, &design, aim, FINE_DETAIL);
+        let better = Guide::fit(lab, &space, &design, aim, FINE);
         let expected = better.sharp(&design);
         let surprise = (found.loss - logistic(-expected)).abs() > doubt || round > 0;
         let offset = if surprise { expected - log_odds(found.loss.max(0.3 * found.loss_high)) } else { 0.0 };
@@ -75,8 +72,10 @@ fn is_vague(found: &Estimate, allowed: f64) -> bool {
 pub(super) fn verdict(found: &Estimate, allowed: f64) -> Option<Caveat> {
     if found.loss_low > allowed {
         Some(Caveat::Infeasible)
+    } else if found.loss > allowed + (0.1 * allowed).min(1e-3) {
+        Some(Caveat::Inaccurate)
     } else {
-        (found.loss > allowed + (0.1 * allowed).min(1e-3) || is_vague(found, allowed)).then_some(Caveat::Inaccurate)
+        is_vague(found, allowed).then_some(Caveat::BudgetSpent)
     }
 }
 
@@ -110,7 +109,7 @@ impl Climb {
                 break;
             }
             Guide::train(guide.as_ref(), lab, space, design, count).await?;
-            let guide = Guide::fit(lab, space, design, loss, [ROUGH_DETAIL, 4 * ROUGH_DETAIL, FINE_DETAIL][calm]);
+            let guide = Guide::fit(lab, space, design, loss, [ROUGH, FAIR, FINE][calm]);
             let (next, gain) = guide.optimise(lab, space, design, goal, reach).await?;
 
             let (from, to, steps) = (space.coordinates(design), space.coordinates(&next), space.steps(design));

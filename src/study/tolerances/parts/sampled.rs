@@ -1,0 +1,169 @@
+//! Parts for a yield below 100%. A cut is the tangent of a model's log odds. The model is refitted around each choice
+//! that it favours, and only an estimate on the real simulator accepts one.
+
+use super::catalogue::{Catalogue, Choice, Grade};
+use super::tree::{Cut, Tree};
+use crate::design::Design;
+use crate::study::Estimate;
+use crate::study::estimate::estimate;
+use crate::study::lab::{Ending, Lab};
+use crate::study::surrogate::quadratic_terms;
+use crate::study::tolerances::guide::{FAIR, FINE, Goal, Guide, log_odds};
+use crate::study::tolerances::space::{Limits, Space, with_tolerances};
+use crate::study::tolerances::statistical::{Climb, estimate_size, verdict};
+use crate::{Caveat, Result};
+
+/// The most choices that are tried on the simulator.
+const MOST_TRIALS: usize = 16;
+/// Once a choice has passed, cheaper ones are tried even if the model has them this far short in log odds.
+const BENEFIT: f64 = 0.05;
+
+pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, start: &Design, allowed: f64) -> Ending {
+    let (series, k) = (lab.options.tolerances.series.clone(), start.parameters());
+    let climb = Climb::run(lab, limits, start, Goal::Loss(allowed), 2 * lab.remaining() / 3).await?;
+    let (space, catalogue) = (climb.space, Catalogue::new(&climb.design, start, grades, &series));
+    super::publish(lab, &catalogue, &catalogue.safest())?;
+    let size = estimate_size(lab).min(lab.remaining().div_ceil(3));
+    let batch = (2 * quadratic_terms(k) + 8 * k).min(size / 2);
+    // Choices lie around the anchor, so the model must see past its tolerances.
+    let wider = with_tolerances(&climb.design, &vec![(0.0, f64::MAX); k], |i| {
+        (1.4 * climb.design.tolerance()[i]).min(climb.design.tolerance()[i].max(limits[i].1))
+    })?;
+    Guide::train(climb.guide.as_ref(), lab, &space, &wider, batch).await?;
+    let mut guide = Guide::fit(lab, &space, &climb.design, allowed, FAIR);
+
+    let (mut tried, mut best) = (Vec::new(), None::<(Choice, Estimate)>);
+    let (mut caveat, mut benefit) = (Some(Caveat::BudgetSpent), 0.0);
+    while tried.len() < MOST_TRIALS && lab.remaining() >= (batch + size).max(1) {
+        let ceiling = best.as_ref().map_or(f64::INFINITY, |best| catalogue.price(&best.0.grades));
+        let mut advisor = Advisor { catalogue: &catalogue, space: &space, guide: &guide, odds: log_odds(allowed) - benefit, cuts: Vec::new() };
+        let (found, whole) = advisor.cheapest(ceiling, &tried, best.as_ref().map(|best| &best.0))?;
+        if benefit == 0.0 {
+            caveat = (!whole).then_some(Caveat::Stalled);
+        }
+        let Some(choice) = found else {
+            if benefit > 0.0 {
+                break;
+            }
+            benefit = BENEFIT;
+            continue;
+        };
+        let design = catalogue.design(&choice)?;
+        Guide::train(Some(&guide), lab, &space, &design, batch).await?;
+        guide = Guide::fit(lab, &space, &design, allowed, FINE);
+        tried.push(choice.clone());
+        if benefit == 0.0 {
+            caveat = Some(Caveat::BudgetSpent);
+        }
+        if guide.sharp(&design) < log_odds(allowed) - 0.5 * BENEFIT {
+            continue;
+        }
+        super::publish(lab, &catalogue, &choice)?;
+        let found = estimate(lab, &design, size).await?;
+        if found.loss <= allowed {
+            best = Some((choice, found));
+        } else if let Some((choice, found)) = &best {
+            super::publish(lab, &catalogue, choice)?;
+            lab.publish_estimate(&catalogue.design(choice)?, found);
+        }
+    }
+    if let Some((_, found)) = best {
+        return Ok(verdict(&found, allowed).or(caveat));
+    }
+    let safest = catalogue.safest();
+    super::publish(lab, &catalogue, &safest)?;
+    let found = estimate(lab, &catalogue.design(&safest)?, size.min(lab.remaining())).await?;
+    Ok(Some(if found.loss <= allowed { caveat.unwrap_or(Caveat::Stalled) } else { Caveat::Infeasible }))
+}
+
+/// The search on one model.
+struct Advisor<'a> {
+    catalogue: &'a Catalogue,
+    space: &'a Space,
+    guide: &'a Guide,
+    /// The log odds that a choice must have.
+    odds: f64,
+    cuts: Vec<Cut>,
+}
+
+impl Advisor<'_> {
+    /// The cheapest choice under `ceiling` that is not yet `tried`, and whether the search for it was whole.
+    fn cheapest(&mut self, mut ceiling: f64, tried: &[Choice], known: Option<&Choice>) -> Result<(Option<Choice>, bool)> {
+        let (catalogue, mut best, mut whole) = (self.catalogue, None, true);
+        self.cut(&catalogue.anchor)?;
+        for (lenient, most) in [(false, 400), (true, 60)] {
+            let centre = best.clone().or(known.cloned()).unwrap_or(catalogue.safest());
+            let mut tree = Tree::new(catalogue, lenient.then_some(&centre));
+            for _ in 0..most {
+                let Some(choice) = tree.next(&self.cuts, ceiling) else { break };
+                let design = catalogue.design(&choice)?;
+                let short = self.odds - self.guide.sharp(&design);
+                if short > 0.0 {
+                    self.cut(&if lenient || short < 0.5 { design } else { self.edge(&design)? })?;
+                } else if !tried.contains(&choice) {
+                    (ceiling, best) = (catalogue.price(&choice.grades), Some(choice));
+                }
+            }
+            whole &= lenient || tree.is_exhausted();
+        }
+        Ok((best.map(|choice| self.centre(choice, tried)).transpose()?, whole))
+    }
+
+    /// Steps along each series while the yield rises, which costs nothing.
+    fn centre(&self, mut choice: Choice, tried: &[Choice]) -> Result<Choice> {
+        let mut odds = self.guide.sharp(&self.catalogue.design(&choice)?);
+        for (i, part) in self.catalogue.parts.iter().enumerate().cycle().take(2 * choice.nominal.len()) {
+            let Some(at) = part.nearest(part.coordinate(choice.nominal[i])) else { continue };
+            for &nominal in [at.wrapping_sub(1), at + 1].iter().filter_map(|&at| part.nominals.get(at)) {
+                let mut other = choice.clone();
+                other.nominal[i] = nominal;
+                let found = self.guide.sharp(&self.catalogue.design(&other)?);
+                if found > odds + 0.01 && odds < self.odds + 5.0 && !tried.contains(&other) {
+                    (choice, odds) = (other, found);
+                }
+            }
+        }
+        Ok(choice)
+    }
+
+    /// A design that falls just short, between `outside` and the anchor with tighter tolerances.
+    fn edge(&self, outside: &Design) -> Result<Design> {
+        let (anchor, k) = (&self.catalogue.anchor, outside.parameters());
+        let (mut span, mut edge) = ((0.0, 1.0), outside.clone());
+        for _ in 0..6 {
+            let share = 0.5 * (span.0 + span.1);
+            let mix = |inner: f64, outer: f64| (inner + share * (outer - inner)).clamp(inner.min(outer), inner.max(outer));
+            let nominal: Vec<f64> = (0..k).map(|i| mix(anchor.nominal()[i], outside.nominal()[i])).collect();
+            let tolerance: Vec<f64> = (0..k).map(|i| mix(0.6 * anchor.tolerance()[i], outside.tolerance()[i])).collect();
+            let mut design = anchor.clone();
+            design.set_values(&nominal, &tolerance)?;
+            let short = self.odds - self.guide.sharp(&design);
+            if short < 0.0 {
+                span.0 = share;
+                continue;
+            }
+            (span.1, edge) = (share, design);
+            if short < 0.5 {
+                break;
+            }
+        }
+        Ok(edge)
+    }
+
+    /// Adds the tangent of the log odds at `design`.
+    fn cut(&mut self, design: &Design) -> Result<()> {
+        let (found, parts) = (self.guide.smoothed(design), &self.catalogue.parts);
+        let (nominal, tolerance, spans) = (design.nominal(), design.tolerance(), self.space.spans(design));
+        let reach = |i: usize| (found.d_tolerance[i] * tolerance[i]).abs() + (found.d_nominal[i] * spans[i]).abs();
+        let scale = (0..parts.len()).map(reach).sum::<f64>().max(1.0);
+        let touch: Vec<f64> = parts.iter().zip(nominal).map(|(part, &x)| part.coordinate(x)).collect();
+        let slope: Vec<f64> = (0..parts.len()).map(|i| found.d_nominal[i] * parts[i].rate(nominal[i]) / scale).collect();
+        let terms = |i: usize| parts[i].grades.iter().map(|g| found.d_tolerance[i] * (g.tolerance - tolerance[i]) / scale).collect();
+        let along: f64 = slope.iter().zip(&touch).map(|(slope, y)| slope * y).sum();
+        let constant = (self.guide.sharp(design) - self.odds) / scale - along;
+        if constant.is_finite() {
+            self.cuts.push(Cut { constant, slope, by_grade: (0..parts.len()).map(terms).collect(), touch });
+        }
+        Ok(())
+    }
+}

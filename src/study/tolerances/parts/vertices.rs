@@ -1,0 +1,158 @@
+//! Parts for the worst case. Every verdict is the simulator's, and a cut is the tangent of a margin at a vertex.
+
+use super::catalogue::{Catalogue, Choice, Grade};
+use super::tree::{Cut, Tree};
+use crate::design::Design;
+use crate::study::lab::{Ending, Lab};
+use crate::study::tolerances::audit::{Cube, Survey};
+use crate::study::tolerances::bench::{Bench, Corner, Halting, unless_spent};
+use crate::study::tolerances::descent::Descent;
+use crate::study::tolerances::space::Limits;
+use crate::study::tolerances::worst_case::{Search, closing_budget, conclude};
+use crate::{Caveat, Result};
+
+/// The most proposals that a lenient pass examines.
+const MOST_DOUBTS: usize = 200;
+
+pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, start: &Design) -> Ending {
+    let (closing, series) = (closing_budget(lab), lab.options.tolerances.series.clone());
+    let bench = Bench::new(lab)?.leaving(closing);
+    let Some(mut search) = Search::begin(lab, bench, limits, start).await? else {
+        return super::give_up(lab, &Catalogue::new(start, start, grades, &series), closing).await;
+    };
+    search.descent.bench.reserve = closing + 2 * (lab.remaining() - closing) / 3;
+    unless_spent(search.descend(lab, None).await)?;
+    search.descent.bench.reserve = closing;
+    let catalogue = Catalogue::new(&search.descent.design, start, grades, &series);
+    super::publish(lab, &catalogue, &catalogue.safest())?;
+    let mut judge = Judge { catalogue: &catalogue, anchor: search.descent, cuts: Vec::new(), vertices: Vec::new(), best: None };
+    let caveat = unless_spent(judge.search(lab).await)?.unwrap_or(Some(Caveat::BudgetSpent));
+    let Some((choice, descent, survey)) = judge.best else { return super::give_up(lab, &catalogue, closing).await };
+    Ok(conclude(lab, descent, survey, catalogue.price(&choice.grades)).await?.or(caveat))
+}
+
+struct Judge<'a> {
+    catalogue: &'a Catalogue,
+    anchor: Descent,
+    cuts: Vec<Cut>,
+    /// For each cut, the vertex at which it is least.
+    vertices: Vec<Vec<f64>>,
+    best: Option<(Choice, Descent, Survey)>,
+}
+
+impl Judge<'_> {
+    async fn search(&mut self, lab: &mut Lab) -> Halting<Option<Caveat>> {
+        let near = |c: &usize| self.anchor.bench.least(&self.anchor.corners[*c].margins) < 0.1;
+        let binding: Vec<usize> = (0..self.anchor.corners.len()).filter(near).collect();
+        self.anchor.refresh(lab, &binding).await?;
+        for c in binding {
+            self.cut(&self.anchor.design.clone(), &self.anchor.corners[c].clone(), 0.1)?;
+        }
+        let mut tree = Tree::new(self.catalogue, None);
+        while let Some(choice) = tree.next(&self.cuts, self.ceiling()) {
+            self.examine(lab, choice, true).await?;
+        }
+        let mut doubts = 0;
+        loop {
+            let (price, centre) = (self.ceiling(), self.best.as_ref().map_or(self.catalogue.safest(), |best| best.0.clone()));
+            let mut lenient = Tree::new(self.catalogue, Some(&centre));
+            while let Some(choice) = lenient.next(&self.cuts, self.ceiling()).filter(|_| doubts < MOST_DOUBTS) {
+                self.examine(lab, choice, false).await?;
+                doubts += 1;
+            }
+            if self.ceiling() == price {
+                return Ok((!tree.is_exhausted()).then_some(Caveat::Stalled));
+            }
+        }
+    }
+
+    fn ceiling(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| self.catalogue.price(&best.0.grades))
+    }
+
+    /// Simulates a choice's likeliest failures and then searches its vertices. It becomes the best, or gives cuts:
+    /// at the edge of the acceptable region if `supporting`, and else where it failed.
+    async fn examine(&mut self, lab: &mut Lab, choice: Choice, supporting: bool) -> Halting<()> {
+        let (design, bench) = (self.catalogue.design(&choice)?, &self.anchor.bench);
+        let cube = Cube::of(&design);
+        let mut order: Vec<(f64, usize)> = self.cuts.iter().map(|cut| cut.margin(self.catalogue, &choice)).zip(0..).collect();
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut places = Vec::new();
+        for mu in order.iter().map(|&(_, at)| &self.vertices[at]).chain(self.anchor.corners.iter().map(|c| &c.mu)) {
+            let vertex = cube.vertex(|i| mu[i] > cube.middle(i));
+            if places.len() < 4 + design.parameters() && !places.contains(&vertex) {
+                places.push(vertex);
+            }
+        }
+        let spans = self.anchor.space.spans(&design);
+        let rest = places.split_off(places.len().min(2));
+        let corners = bench.probe(lab, &design, &spans, &self.anchor.corners, places).await?;
+        let descent = Descent::new(self.anchor.space.clone(), bench.clone(), design, corners);
+        let mut survey = Survey::new(&descent);
+        if survey.passes() {
+            survey.visit(lab, &descent, rest).await?;
+        }
+        if survey.passes() {
+            survey.search_vertices(lab, &descent, usize::MAX).await?;
+        }
+        if survey.passes() {
+            super::publish(lab, self.catalogue, &choice)?;
+            lab.record(&descent.design, 1.0);
+            self.best = Some((choice, descent, survey));
+            return Ok(());
+        }
+        let least = |corner: &Corner| bench.least(&corner.margins);
+        let mut corner = survey.found.into_iter().min_by(|a, b| least(a).total_cmp(&least(b))).expect("one has failed");
+        // Far outside, a tangent says little about where the edge is; bisect toward the anchor.
+        let (outside, mut span) = (corner.x.clone(), (0.0, 1.0));
+        for _ in 0..8 {
+            if least(&corner) > if supporting { -0.2 } else { f64::NEG_INFINITY } {
+                break;
+            }
+            let share = 0.5 * (span.0 + span.1);
+            let x: Vec<f64> = outside.iter().zip(self.anchor.design.nominal()).map(|(x, a)| a + share * (x - a)).collect();
+            let margins = bench.margins_at(lab, &x).await?.remove(0);
+            if bench.least(&margins) < 0.0 {
+                (corner.x, corner.margins, span.1) = (x, margins, share);
+            } else {
+                span.0 = share;
+            }
+        }
+        bench.differentiate(lab, &descent.design, &spans, vec![&mut corner]).await?;
+        Ok(self.cut(&descent.design, &corner, 0.0)?)
+    }
+
+    /// Adds the tangents at `corner` of the tightest sides with margins under `most` scales.
+    fn cut(&mut self, design: &Design, corner: &Corner, most: f64) -> Result<()> {
+        let (parts, anchor) = (&self.catalogue.parts, &self.catalogue.anchor);
+        let (k, cube, scales) = (parts.len(), Cube::of(anchor), &self.anchor.bench.scales);
+        let mut sides: Vec<usize> = (0..scales.len()).filter(|&s| (f64::MIN..most * scales[s]).contains(&corner.margins[s])).collect();
+        sides.sort_by(|&a, &b| (corner.margins[a] / scales[a]).total_cmp(&(corner.margins[b] / scales[b])));
+        let graded = |g: usize| {
+            let grades = parts.iter().map(|part| g.min(part.grades.len() - 1)).collect();
+            self.catalogue.design(&Choice { nominal: anchor.nominal().to_vec(), grades })
+        };
+        let most_grades = parts.iter().map(|part| part.grades.len()).max().unwrap_or(1);
+        let graded: Vec<Design> = (0..most_grades).map(graded).collect::<Result<_>>()?;
+        for side in sides.into_iter().take(3) {
+            let change = |i: usize, distance: f64| corner.slopes.change(side, i, distance);
+            let scale: f64 = self.anchor.space.spans(design).iter().enumerate().map(|(i, &span)| change(i, span).abs()).sum();
+            if !scale.is_normal() {
+                continue;
+            }
+            let slope: Vec<f64> = (0..k).map(|i| change(i, parts[i].rate(corner.x[i])) / scale).collect();
+            let vertex = cube.downhill(&corner.mu, |i| change(i, anchor.width(i)));
+            let offset = |i: usize, design: &Design| parts[i].coordinate(design.value(i, vertex[i]));
+            let terms = |i: usize| graded[..parts[i].grades.len()].iter().map(|design| slope[i] * offset(i, design)).collect();
+            let at = |i: usize| parts[i].coordinate(corner.x[i]);
+            self.cuts.push(Cut {
+                constant: corner.margins[side] / scale - (0..k).map(|i| slope[i] * at(i)).sum::<f64>(),
+                by_grade: (0..k).map(terms).collect(),
+                touch: (0..k).map(|i| at(i) - parts[i].coordinate(design.value(i, vertex[i])) + parts[i].coordinate(design.nominal()[i])).collect(),
+                slope,
+            });
+            self.vertices.push(vertex);
+        }
+        Ok(())
+    }
+}
