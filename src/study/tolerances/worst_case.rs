@@ -265,8 +265,9 @@ impl Search {
             for round in 0..12 {
                 self.descent.bench.reserve = reserve;
                 if round > 0 {
-                    // Each search finds another vertex just outside; leave them all behind.
-                    let narrower = self.descent.narrowed(1.0 + self.descent.least().max(-0.05) * f64::from(round))?;
+                    // Each search finds another vertex outside; leave them all behind.
+                    let factor = 1.0 + self.descent.least() * (0.5 + f64::from(round));
+                    let narrower = self.descent.narrowed(factor.clamp(0.3, 1.0))?;
                     self.descent.go(lab, narrower, self.descent.corners.clone()).await?;
                 }
                 if !self.descent.restore(lab, 12).await? {

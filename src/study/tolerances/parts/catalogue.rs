@@ -89,6 +89,10 @@ impl Part {
         self.unit.map_or_else(|| self.origin * y.exp(), |unit| self.origin + unit * y).clamp(self.bounds.0, self.bounds.1)
     }
 
+    pub(super) fn is_logarithmic(&self) -> bool {
+        self.unit.is_none()
+    }
+
     /// The change of the value with the coordinate, at `x`.
     pub(super) fn rate(&self, x: f64) -> f64 {
         self.unit.unwrap_or(x)
@@ -140,6 +144,11 @@ impl Catalogue {
     pub(super) fn safest(&self) -> Choice {
         let nominal = |part: &Part| part.nearest(0.0).map_or(part.origin, |at| part.nominals[at]);
         Choice { nominal: self.parts.iter().map(nominal).collect(), grades: vec![0; self.parts.len()] }
+    }
+
+    /// Whether so few nominals are listed that a lenient search can cover them all.
+    pub(super) fn is_small(&self) -> bool {
+        self.parts.iter().filter(|part| part.nominals.len() > 1).count() <= 4
     }
 
     pub(super) fn price(&self, grades: &[usize]) -> f64 {

@@ -2,7 +2,7 @@
 //! that it favours, and only an estimate on the real simulator accepts one.
 
 use super::catalogue::{Catalogue, Choice, Grade};
-use super::tree::{Cut, Tree};
+use super::tree::{Cut, Pass, Tree};
 use crate::design::Design;
 use crate::study::Estimate;
 use crate::study::estimate::estimate;
@@ -91,9 +91,9 @@ impl Advisor<'_> {
     fn cheapest(&mut self, mut ceiling: f64, tried: &[Choice], known: Option<&Choice>) -> Result<(Option<Choice>, bool)> {
         let (catalogue, mut best, mut whole) = (self.catalogue, None, true);
         self.cut(&catalogue.anchor)?;
-        for (lenient, most) in [(false, 400), (true, 60)] {
+        for (number, most) in [400, 60, if catalogue.is_small() { 60 } else { 0 }].into_iter().enumerate() {
             let centre = best.clone().or(known.cloned()).unwrap_or(catalogue.safest());
-            let mut tree = Tree::new(catalogue, lenient.then_some(&centre));
+            let (mut tree, lenient) = (Tree::new(catalogue, [Pass::Strict, Pass::Near(&centre), Pass::Far][number]), number > 0);
             for _ in 0..most {
                 let Some(choice) = tree.next(&self.cuts, ceiling) else { break };
                 let design = catalogue.design(&choice)?;

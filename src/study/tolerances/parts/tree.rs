@@ -31,6 +31,15 @@ impl Cut {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pass<'a> {
+    Strict,
+    /// With eased cuts, over the nominals within half an e-fold of these.
+    Near(&'a Choice),
+    /// With eased cuts, over all nominals.
+    Far,
+}
+
 struct Branch {
     low: Vec<f64>,
     high: Vec<f64>,
@@ -59,12 +68,12 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    /// Over the whole catalogue, or leniently over the nominals within half an e-fold of `near`.
-    pub(super) fn new(catalogue: &'a Catalogue, near: Option<&Choice>) -> Self {
+    pub(super) fn new(catalogue: &'a Catalogue, pass: Pass) -> Self {
         let (parts, k) = (&catalogue.parts, catalogue.parts.len());
         let (mut low, mut high): (Vec<f64>, Vec<f64>) = parts.iter().map(|part| part.range).unzip();
         for (i, part) in parts.iter().enumerate() {
-            let Some(y) = near.map(|choice| part.coordinate(choice.nominal[i])) else { break };
+            let Pass::Near(choice) = pass else { break };
+            let y = part.coordinate(choice.nominal[i]);
             let snap = |y: f64| part.nearest(y).map_or(y, |at| part.coordinate(part.nominals[at]));
             (low[i], high[i]) = (snap(y - 0.5).max(low[i]), snap(y + 0.5).min(high[i]));
         }
@@ -85,10 +94,10 @@ impl<'a> Tree<'a> {
             dearest: catalogue.price(&vec![0; k]),
             saving,
             coin: savings.iter().fold(0.0, |coin, &s| common_divisor(coin, s, 1e-9 * saving)).max(1e-9 * saving),
-            lenient: near.is_some(),
+            lenient: pass != Pass::Strict,
             open: vec![Branch { low, high, program: None, tries: 0 }],
             proposed: Vec::new(),
-            work: if near.is_some() { 3e8 } else { 1e10 },
+            work: if pass == Pass::Strict { 1e10 } else { 2e8 },
         }
     }
 
@@ -171,10 +180,19 @@ impl<'a> Tree<'a> {
         parts.map(|(part, &first)| x[first..][..part.grades.len() - 1].iter().take_while(|&&x| x > 0.5).count()).collect()
     }
 
-    /// How far a cut is eased for each square of part `i`'s distance from where it touches. A half covers the
-    /// difference between a sum of values and a product.
-    fn ease(&self, cut: &Cut, i: usize) -> f64 {
-        if self.lenient && !self.catalogue.parts[i].nominals.is_empty() { 0.7 * cut.slope[i].abs() } else { 0.0 }
+    /// How far a cut is eased when part `i` has coordinate `y`, which is convex in `y`. It covers a margin that is
+    /// linear in the value where the cut is linear in its logarithm, or the reverse, and somewhat more.
+    fn ease(&self, cut: &Cut, i: usize, y: f64) -> f64 {
+        let (part, distance) = (&self.catalogue.parts[i], y - cut.touch[i]);
+        if !self.lenient || part.nominals.is_empty() {
+            return 0.0;
+        }
+        let other = match (part.is_logarithmic(), cut.slope[i] > 0.0) {
+            (true, true) => distance.exp_m1() - distance,
+            (true, false) => 0.0,
+            (false, _) => 0.5 * distance * distance,
+        };
+        cut.slope[i].abs() * (other + 0.15 * distance * distance)
     }
 
     fn slack(&self) -> f64 {
@@ -182,20 +200,21 @@ impl<'a> Tree<'a> {
     }
 
     fn easing(&self, cut: &Cut, choice: &Choice) -> f64 {
-        let distance = |i: usize| self.catalogue.parts[i].coordinate(choice.nominal[i]) - cut.touch[i];
-        self.slack() + (0..cut.slope.len()).map(|i| self.ease(cut, i) * distance(i).powi(2)).sum::<f64>()
+        let ease = |i: usize| self.ease(cut, i, self.catalogue.parts[i].coordinate(choice.nominal[i]));
+        self.slack() + (0..cut.slope.len()).map(ease).sum::<f64>()
     }
 
-    /// The cuts, with each square bounded by its chord across the branch, and the order of the grades.
+    /// The cuts, with each easing bounded by its chord across the branch, and the order of the grades.
     fn rows(&self, cuts: &[Cut], branch: &Branch) -> Vec<Row> {
         let n = self.objective.len();
         let mut rows = Vec::new();
         for cut in cuts {
             let (mut slope, mut constant) = (DVector::zeros(n), cut.constant + self.slack());
             for (i, terms) in cut.by_grade.iter().enumerate() {
-                let (ease, touch, low, high) = (self.ease(cut, i), cut.touch[i], branch.low[i], branch.high[i]);
-                slope[i] = cut.slope[i] + ease * (low + high - 2.0 * touch);
-                constant += terms[0] + ease * (touch * touch - low * high);
+                let [low, high] = [branch.low[i], branch.high[i]].map(|y| (y, self.ease(cut, i, y)));
+                let rise = if high.0 > low.0 { (high.1 - low.1) / (high.0 - low.0) } else { 0.0 };
+                slope[i] = cut.slope[i] + rise;
+                constant += terms[0] + low.1 - rise * low.0;
                 terms.windows(2).zip(self.first[i]..).for_each(|(pair, a)| slope[a] = pair[1] - pair[0]);
             }
             slope[n - 1] = -1.0;

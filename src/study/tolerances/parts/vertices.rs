@@ -1,7 +1,7 @@
 //! Parts for the worst case. Every verdict is the simulator's, and a cut is the tangent of a margin at a vertex.
 
 use super::catalogue::{Catalogue, Choice, Grade};
-use super::tree::{Cut, Tree};
+use super::tree::{Cut, Pass, Tree};
 use crate::design::Design;
 use crate::study::lab::{Ending, Lab};
 use crate::study::tolerances::audit::{Cube, Survey};
@@ -48,17 +48,21 @@ impl Judge<'_> {
         for c in binding {
             self.cut(&self.anchor.design.clone(), &self.anchor.corners[c].clone(), 0.1)?;
         }
-        let mut tree = Tree::new(self.catalogue, None);
+        let mut tree = Tree::new(self.catalogue, Pass::Strict);
         while let Some(choice) = tree.next(&self.cuts, self.ceiling()) {
             self.examine(lab, choice, true).await?;
         }
         let mut doubts = 0;
         loop {
             let (price, centre) = (self.ceiling(), self.best.as_ref().map_or(self.catalogue.safest(), |best| best.0.clone()));
-            let mut lenient = Tree::new(self.catalogue, Some(&centre));
-            while let Some(choice) = lenient.next(&self.cuts, self.ceiling()).filter(|_| doubts < MOST_DOUBTS) {
-                self.examine(lab, choice, false).await?;
-                doubts += 1;
+            for pass in [Some(Pass::Near(&centre)), self.catalogue.is_small().then_some(Pass::Far)].into_iter().flatten() {
+                let mut lenient = Tree::new(self.catalogue, pass);
+                while doubts < MOST_DOUBTS
+                    && let Some(choice) = lenient.next(&self.cuts, self.ceiling())
+                {
+                    self.examine(lab, choice, false).await?;
+                    doubts += 1;
+                }
             }
             if self.ceiling() == price {
                 return Ok((!tree.is_exhausted()).then_some(Caveat::Stalled));
@@ -142,13 +146,18 @@ impl Judge<'_> {
             }
             let slope: Vec<f64> = (0..k).map(|i| change(i, parts[i].rate(corner.x[i])) / scale).collect();
             let vertex = cube.downhill(&corner.mu, |i| change(i, anchor.width(i)));
-            let offset = |i: usize, design: &Design| parts[i].coordinate(design.value(i, vertex[i]));
-            let terms = |i: usize| graded[..parts[i].grades.len()].iter().map(|design| slope[i] * offset(i, design)).collect();
             let at = |i: usize| parts[i].coordinate(corner.x[i]);
+            let offset = |i: usize| parts[i].coordinate(design.value(i, vertex[i])) - parts[i].coordinate(design.nominal()[i]);
+            let term = |i: usize, other: &Design| {
+                // Of the tangents in the value and in its logarithm, the more hopeful.
+                let change = parts[i].coordinate(other.value(i, vertex[i])) - offset(i);
+                slope[i] * (offset(i) + if parts[i].is_logarithmic() && slope[i] > 0.0 { change.exp_m1() } else { change })
+            };
+            let terms = |i: usize| graded[..parts[i].grades.len()].iter().map(|other| term(i, other)).collect();
             self.cuts.push(Cut {
                 constant: corner.margins[side] / scale - (0..k).map(|i| slope[i] * at(i)).sum::<f64>(),
                 by_grade: (0..k).map(terms).collect(),
-                touch: (0..k).map(|i| at(i) - parts[i].coordinate(design.value(i, vertex[i])) + parts[i].coordinate(design.nominal()[i])).collect(),
+                touch: (0..k).map(|i| at(i) - offset(i)).collect(),
                 slope,
             });
             self.vertices.push(vertex);
