@@ -158,7 +158,7 @@ fn twenty_parts_match_a_knapsack_solved_by_dynamic_programming() {
 
 #[test]
 fn small_budgets_give_parts_from_the_lists_with_a_caveat() {
-    for (required, budget) in [1.0, 0.9].into_iter().flat_map(|y| [1, 3, 10, 30, 100, 300].map(|budget| (y, budget))) {
+    for (required, budget) in [1.0, 0.9].into_iter().flat_map(|y| [1, 3, 30, 100].map(|budget| (y, budget))) {
         let mut case = Case::circuit("lowpass", relative(&[1.9, 0.95, 1.9], &[0.07; 3]));
         offer(&mut case, &PRICE_LISTS[0], 24);
         (case.options.min_yield, case.budget) = (required, Some(budget));

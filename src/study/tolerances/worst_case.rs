@@ -153,7 +153,6 @@ impl Search {
             self.keep(lab, plan.frame.cost.value, plan.frame.cost.unit).await?;
             let (outlook, stuck) = (self.descent.region.outlook(&plan.step), self.descent.is_stuck());
             let short = -self.descent.least();
-            if std::env::var("TRACE").is_ok() { eprintln!("left {} cost {:.7} short {:.2e} gain {:.2e} len {:.2e} rad {:.2e} pen {:.1} corners {} bind {}", lab.remaining(), plan.frame.cost.value, short, plan.step.gain, plan.step.length, self.descent.region.radius, self.descent.region.penalty, self.descent.corners.len(), plan.step.multipliers.len()); } //TRACE
             let hopeless = plan.step.shortfall > 1e-6 && plan.step.shortfall > (1.0 - 1e-4) * short;
             if !hopeless && (outlook < goal || (stuck && outlook < ENOUGH)) {
                 if goal == ROUGH {
@@ -267,7 +266,8 @@ impl Search {
                 if round > 0 {
                     // Each search finds another vertex outside; leave them all behind.
                     let factor = 1.0 + self.descent.least() * (0.5 + f64::from(round));
-                    let narrower = self.descent.narrowed(factor.clamp(0.3, 1.0))?;
+                    let last_chance = self.descent.bench.available(lab) < 4 * self.descent.corners.len();
+                    let narrower = self.descent.narrowed(factor.clamp(if last_chance { 0.3 } else { 0.9 }, 1.0))?;
                     self.descent.go(lab, narrower, self.descent.corners.clone()).await?;
                 }
                 if !self.descent.restore(lab, 12).await? {

@@ -158,11 +158,13 @@ impl Advisor<'_> {
         let scale = (0..parts.len()).map(reach).sum::<f64>().max(1.0);
         let touch: Vec<f64> = parts.iter().zip(nominal).map(|(part, &x)| part.coordinate(x)).collect();
         let slope: Vec<f64> = (0..parts.len()).map(|i| found.d_nominal[i] * parts[i].rate(nominal[i]) / scale).collect();
-        let terms = |i: usize| parts[i].grades.iter().map(|g| found.d_tolerance[i] * (g.tolerance - tolerance[i]) / scale).collect();
+        let terms = |i: usize| parts[i].grades.iter().map(|g| found.d_tolerance[i] * (g.tolerance - tolerance[i]) / scale).collect::<Vec<f64>>();
         let along: f64 = slope.iter().zip(&touch).map(|(slope, y)| slope * y).sum();
         let constant = (self.guide.sharp(design) - self.odds) / scale - along;
         if constant.is_finite() {
-            self.cuts.push(Cut { constant, slope, by_grade: (0..parts.len()).map(terms).collect(), touch });
+            let swing = |i: usize| parts[i].grades.iter().map(|g| (g.tolerance - tolerance[i]).abs()).fold(0.0, f64::max);
+            let (by_grade, swing) = (0..parts.len()).map(|i| (terms(i), swing(i))).unzip();
+            self.cuts.push(Cut { constant, slope, by_grade, touch, swing });
         }
         Ok(())
     }

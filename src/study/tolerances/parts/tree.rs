@@ -22,6 +22,8 @@ pub(super) struct Cut {
     pub(super) slope: Vec<f64>,
     pub(super) by_grade: Vec<Vec<f64>>,
     pub(super) touch: Vec<f64>,
+    /// How far another grade can move each part's coordinate from where the cut was taken.
+    pub(super) swing: Vec<f64>,
 }
 
 impl Cut {
@@ -188,7 +190,7 @@ impl<'a> Tree<'a> {
             return 0.0;
         }
         let other = match (part.is_logarithmic(), cut.slope[i] > 0.0) {
-            (true, true) => distance.exp_m1() - distance,
+            (true, true) => distance.exp_m1() - distance + cut.swing[i] * distance.exp_m1().max(-distance),
             (true, false) => 0.0,
             (false, _) => 0.5 * distance * distance,
         };

@@ -148,9 +148,10 @@ impl Judge<'_> {
             let vertex = cube.downhill(&corner.mu, |i| change(i, anchor.width(i)));
             let at = |i: usize| parts[i].coordinate(corner.x[i]);
             let offset = |i: usize| parts[i].coordinate(design.value(i, vertex[i])) - parts[i].coordinate(design.nominal()[i]);
+            let shift = |i: usize, other: &Design| parts[i].coordinate(other.value(i, vertex[i])) - offset(i);
             let term = |i: usize, other: &Design| {
                 // Of the tangents in the value and in its logarithm, the more hopeful.
-                let change = parts[i].coordinate(other.value(i, vertex[i])) - offset(i);
+                let change = shift(i, other);
                 slope[i] * (offset(i) + if parts[i].is_logarithmic() && slope[i] > 0.0 { change.exp_m1() } else { change })
             };
             let terms = |i: usize| graded[..parts[i].grades.len()].iter().map(|other| term(i, other)).collect();
@@ -158,6 +159,7 @@ impl Judge<'_> {
                 constant: corner.margins[side] / scale - (0..k).map(|i| slope[i] * at(i)).sum::<f64>(),
                 by_grade: (0..k).map(terms).collect(),
                 touch: (0..k).map(|i| at(i) - offset(i)).collect(),
+                swing: (0..k).map(|i| graded.iter().map(|other| shift(i, other).abs()).fold(0.0, f64::max)).collect(),
                 slope,
             });
             self.vertices.push(vertex);
