@@ -36,6 +36,7 @@ pub(super) struct Detail {
 pub(super) const ROUGH: Detail = Detail { failures: 256, blur: 0.05 };
 pub(super) const FAIR: Detail = Detail { failures: 1024, blur: 0.015 };
 pub(super) const FINE: Detail = Detail { failures: 2048, blur: 1e-4 };
+pub(super) const EXACT: Detail = Detail { failures: 8192, blur: 1e-4 };
 
 pub(super) struct Guide {
     model: Surrogate,
@@ -55,7 +56,7 @@ impl Guide {
             }
         }
         let model = Surrogate::fit(&lab.known(), &lab.specs, &region);
-        let failures = detail.failures.min((2e6 / model.cost()) as usize).max(ROUGH.failures);
+        let failures = ((detail.failures as f64 * (1e3 / model.cost()).min(1.0)) as usize).max(ROUGH.failures);
         let pool = Pool::new(&model, design, loss, failures, lab.next_seed());
         Self { pool: Pool { blur: pool.blur.max(detail.blur), ..pool }, model }
     }
@@ -170,16 +171,22 @@ impl Guide {
         Ok((design, gained))
     }
 
-    /// `design` with its free tolerances scaled together, at most by half, to just reach these sharp log odds.
+    /// `design` with its free tolerances scaled together, at most about twofold, to just reach these sharp log odds.
     pub(super) fn level(&self, space: &Space, design: &Design, odds: f64) -> Result<Design> {
         let scaled = |z: f64| {
             let factor = |i: usize| if space.idle[i] { 1.0 } else { z.exp() };
             with_tolerances(design, &space.limits, |i| factor(i) * design.tolerance()[i])
         };
-        let (mut low, mut high) = if self.sharp(design) < odds { (-0.7, 0.0) } else { (0.0, 0.2) };
-        for _ in 0..13 {
+        let meets = |z: f64| Ok::<_, crate::Error>(self.sharp(&scaled(z)?) >= odds);
+        let widening = meets(0.0)?;
+        let (mut near, mut far) = (0.0, if widening { 0.003 } else { -0.003 });
+        while meets(far)? == widening && f64::abs(far) < 0.5 {
+            (near, far) = (far, 4.0 * far);
+        }
+        let (mut low, mut high) = (f64::min(near, far), f64::max(near, far));
+        while high - low > 1e-4 {
             let middle = 0.5 * (low + high);
-            (low, high) = if self.sharp(&scaled(middle)?) < odds { (low, middle) } else { (middle, high) };
+            (low, high) = if meets(middle)? { (middle, high) } else { (low, middle) };
         }
         scaled(low)
     }

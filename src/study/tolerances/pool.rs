@@ -42,7 +42,7 @@ impl Pool {
     /// A pool with about `failures` points in the worst share `loss` of the outcomes.
     pub(super) fn new(model: &Surrogate, design: &Design, loss: f64, failures: usize, seed: u64) -> Self {
         let (k, sobol) = (design.parameters(), Sobol::new(seed));
-        let most = (64 * failures).min(MOST_VALUES / k).max(4 * failures);
+        let most = (64 * failures).min(1 << 18).min(MOST_VALUES / k).max(4 * failures);
         let count = ((failures as f64 / loss.min(1.0 - loss).max(1e-300)).min(most as f64) as usize).next_power_of_two();
         // Until chains need them, the scores are left as uniform numbers.
         let draw = |index: usize| {

@@ -5,7 +5,7 @@
 
 use super::bench::{Bench, Halting, unless_spent};
 use super::cost;
-use super::guide::{FAIR, FINE, Goal, Guide, ROUGH, log_odds};
+use super::guide::{EXACT, FAIR, FINE, Goal, Guide, ROUGH, log_odds};
 use super::space::{self, Limits, Space, with_tolerances};
 use super::start::Start;
 use crate::design::Design;
@@ -31,8 +31,9 @@ pub(super) async fn run(lab: &mut Lab, goal: Goal) -> Ending {
     };
     // Aiming a little high costs about a thousandth, and makes a second estimate rare.
     let aim = allowed - (0.04 * allowed.min(1.0 - allowed)).min(7e-4);
-    let Climb { space, mut design, mut guide, caveat } =
+    let Climb { space, mut design, guide, caveat } =
         Climb::run(lab, &limits, &design, Goal::Loss(aim), (lab.remaining() / 2).min(3 * estimate_size(lab))).await?;
+    let mut guide = guide.map(|_| Guide::fit(lab, &space, &design, aim, EXACT));
     let (mut odds, mut size) = (log_odds(aim), estimate_size(lab).min(lab.remaining().div_ceil(2)));
     for round in 0.. {
         if let Some(guide) = &guide {
@@ -48,7 +49,7 @@ pub(super) async fn run(lab: &mut Lab, goal: Goal) -> Ending {
         }
         size = (size * if is_vague(&found, allowed) { 3 } else { 1 }).min(lab.remaining());
         // The estimate's simulations also make a better model, to which only its remaining error is added.
-        let better = Guide::fit(lab, &space, &design, aim, FINE);
+        let better = Guide::fit(lab, &space, &design, aim, EXACT);
         let expected = better.sharp(&design);
         let surprise = (found.loss - logistic(-expected)).abs() > doubt || round > 0;
         let offset = if surprise { expected - log_odds(found.loss.max(0.3 * found.loss_high)) } else { 0.0 };

@@ -9,7 +9,7 @@ use crate::{Result, check};
 
 /// The most parameters and listed tolerances together.
 const MOST_ENTRIES: usize = 400;
-/// A nominal is sought within this factor of the best one without a series.
+/// A nominal is sought within this factor of the best one without a series, or up to a bound within its square.
 const REACH: f64 = 10.0;
 
 #[derive(Clone, Copy)]
@@ -62,7 +62,9 @@ fn nominals(design: &Design, i: usize, series: usize) -> Vec<f64> {
     let (nominal, (lowest, highest)) = (design.nominal()[i], design.bounds(i));
     let (low, high) = if nominal < 0.0 { (-highest, -lowest) } else { (lowest, highest) };
     let size = nominal.abs().max(f64::MIN_POSITIVE);
-    let values = series::between(series, low.max(size / REACH), high.min(size * REACH).min(f64::MAX));
+    let low = if low > size / REACH.powi(2) { low } else { size / REACH };
+    let high = if high < size * REACH.powi(2) { high } else { size * REACH };
+    let values = series::between(series, low, high.min(f64::MAX));
     values.into_iter().map(|value| value.copysign(nominal)).collect()
 }
 

@@ -99,7 +99,7 @@ impl<'a> Tree<'a> {
             lenient: pass != Pass::Strict,
             open: vec![Branch { low, high, program: None, tries: 0 }],
             proposed: Vec::new(),
-            work: if pass == Pass::Strict { 1e10 } else { 2e8 },
+            work: if pass == Pass::Strict { 1e10 } else { 2e9 },
         }
     }
 
@@ -166,6 +166,7 @@ impl<'a> Tree<'a> {
                 self.split(branch, a, (0.0, 1.0), x[a] > 0.5);
             }
         }
+        eprintln!("OUT OF WORK lenient {} cuts {}", self.lenient, cuts.len()); //TRACE
         None
     }
 
