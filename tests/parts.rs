@@ -11,7 +11,8 @@ use yieldcut::{Caveat, ErrorKind};
 const INF: f64 = f64::INFINITY;
 const GRADES: [f64; 5] = [0.01, 0.02, 0.05, 0.1, 0.2];
 const E24: [f64; 24] = [
-    1.0, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2.0, 2.2, 2.4, 2.7, 3.0, 3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6, 6.2, 6.8, 7.5, 8.2, 9.1,
+    1.0, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2.0, 2.2, 2.4, 2.7, 3.0, 3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6, 6.2, 6.8, 7.5, 8.2,
+    9.1,
 ];
 
 /// E6, E12 or E24 from 0.3 to 6.
@@ -34,9 +35,11 @@ fn price(report: &Report) -> f64 {
 fn exhaustive(case: &Case, passes: impl Fn(&[f64], &[f64]) -> bool) -> Option<f64> {
     let (values, prices) = (values(case.options.series[0]), &case.options.part_prices);
     let triples = |n: usize| (0..n * n * n).map(move |at| [at % n, at / n % n, at / n / n]);
-    let mut grades: Vec<(f64, [usize; 3])> = triples(5).map(|g| ((0..3).map(|i| prices[5 * i + g[i]]).sum(), g)).collect();
+    let mut grades: Vec<(f64, [usize; 3])> =
+        triples(5).map(|g| ((0..3).map(|i| prices[5 * i + g[i]]).sum(), g)).collect();
     grades.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let nominals: Vec<[f64; 3]> = triples(values.len()).map(|at| at.map(|at| values[at])).filter(|x| case.margin(x) >= 0.0).collect();
+    let nominals: Vec<[f64; 3]> =
+        triples(values.len()).map(|at| at.map(|at| values[at])).filter(|x| case.margin(x) >= 0.0).collect();
     grades.iter().find(|(_, g)| nominals.iter().any(|x| passes(x, &g.map(|g| GRADES[g])))).map(|found| found.0)
 }
 
@@ -54,7 +57,8 @@ fn worst_case_parts_match_exhaustive_search() {
         // A sum and a ratio: convex in the values, but not in their logarithms.
         let mut design = relative(&[1.5; 3], &[0.05; 3]);
         design.set_bounds(&[0.3; 3], &[6.0; 3]).unwrap();
-        let mut sum = Case::new(design, &[4.6, 0.6], &[5.4, 1.9], |x, r| (r[0], r[1]) = (x[0] + x[1] + x[2], x[0] / x[2]));
+        let mut sum =
+            Case::new(design, &[4.6, 0.6], &[5.4, 1.9], |x, r| (r[0], r[1]) = (x[0] + x[1] + x[2], x[0] / x[2]));
         for case in [&mut lowpass, &mut fixed_widths, &mut sum] {
             offer(case, prices, series);
             let (report, least) = (case.run(Task::Parts), exhaustive(case, |x, t| case.box_passes(x, t)));
@@ -64,14 +68,17 @@ fn worst_case_parts_match_exhaustive_search() {
                 continue;
             };
             assert!((price(&report) - least).abs() < 1e-9 && report.caveat.is_none() && vertices_pass(case, &report));
-            assert!(report.design.nominal().iter().all(|x| values(series).iter().any(|value| (x - value).abs() < 1e-12)));
+            assert!(
+                report.design.nominal().iter().all(|x| values(series).iter().any(|value| (x - value).abs() < 1e-12))
+            );
             assert_eq!(report.estimate.unwrap().value, 1.0);
         }
     }
 }
 
 fn assert_exhaustive_at(required: f64, prices: &[[f64; 5]], series: usize, seed: u64) {
-    let (mut case, circuit) = (Case::circuit("lowpass", relative(&[1.628, 1.09, 1.628], &[0.1; 3])), problem("lowpass"));
+    let (mut case, circuit) =
+        (Case::circuit("lowpass", relative(&[1.628, 1.09, 1.628], &[0.1; 3])), problem("lowpass"));
     offer(&mut case, prices, series);
     (case.options.min_yield, case.seed) = (required, seed);
     let truth = |x: &[f64], t: &[f64], samples: usize| circuit.true_yield(x, &case.widths(x, t), samples);
@@ -80,7 +87,12 @@ fn assert_exhaustive_at(required: f64, prices: &[[f64; 5]], series: usize, seed:
     let least = exhaustive(&case, |x, t| screens.iter().all(|&(n, doubt)| truth(x, t, n) >= required - doubt)).unwrap();
     let report = case.run(Task::Parts);
     let real = truth(report.design.nominal(), report.design.tolerance(), 200_000);
-    println!("E{series} at {required}: {} for {least}, yield {real} in {}, {:?}", price(&report), report.simulations, report.caveat);
+    println!(
+        "E{series} at {required}: {} for {least}, yield {real} in {}, {:?}",
+        price(&report),
+        report.simulations,
+        report.caveat
+    );
     assert!((price(&report) - least).abs() < 1e-9 && report.caveat.is_none() && real >= required - 0.002);
     assert!((report.estimate.unwrap().value - real).abs() < 0.005);
 }
@@ -140,10 +152,12 @@ fn eight_parts_are_chosen_for_a_required_yield() {
 fn twenty_parts_match_a_knapsack_solved_by_dynamic_programming() {
     // sum a (x - 1) within ±6 at fixed nominals: the weights a t, in hundredths, must fit in 600.
     let k = 20;
-    let prices: Vec<[f64; 5]> = (0..k).map(|i| [31.0, 17.0, 8.0, 3.0, 1.0].map(|p| p * (1 + i * 7 % 5) as f64 + i as f64)).collect();
+    let prices: Vec<[f64; 5]> =
+        (0..k).map(|i| [31.0, 17.0, 8.0, 3.0, 1.0].map(|p| p * (1 + i * 7 % 5) as f64 + i as f64)).collect();
     let mut least = vec![0.0; 601];
     for (i, prices) in prices.iter().enumerate() {
-        let with = |room: usize, g: usize| Some(prices[g] + least[room.checked_sub((1 + i % 9) * [1, 2, 5, 10, 20][g])?]);
+        let with =
+            |room: usize, g: usize| Some(prices[g] + least[room.checked_sub((1 + i % 9) * [1, 2, 5, 10, 20][g])?]);
         least = (0..=600).map(|room| (0..5).filter_map(|g| with(room, g)).fold(INF, f64::min)).collect();
     }
     let mut design = relative(&vec![1.0; k], &vec![0.01; k]);

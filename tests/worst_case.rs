@@ -3,8 +3,8 @@
 mod assignment;
 mod common;
 
-use common::assert_relative;
 use assignment::{Case, Start, absolute, relative, vertices_pass};
+use common::assert_relative;
 use common::circuits::{KARAFIN_NOMINAL, karafin_at, problem};
 use yieldcut::design::Distribution;
 use yieldcut::study::{Cost, Report, Request, Task};
@@ -90,7 +90,8 @@ fn a_ball_that_touches_every_vertex_is_filled() {
         let simulate = move |x: &[f64], r: &mut [f64]| r[0] = (0..k).map(|i| distance(i, x[i])).sum();
         let mut case = Case::new(absolute(&vec![0.0; k], &vec![0.01; k]), &[-INF], &[1.0], simulate);
         case.options.cost = Cost::InverseAbsolute;
-        let design = assert_optimum("ball", &case, (0..k).map(|i| weight(i).cbrt()).sum::<f64>().powf(1.5), 1e-4).design;
+        let design =
+            assert_optimum("ball", &case, (0..k).map(|i| weight(i).cbrt()).sum::<f64>().powf(1.5), 1e-4).design;
         let far = |i: usize| [-1.0, 1.0].map(|mu| distance(i, design.nominal()[i] + mu * design.tolerance()[i]));
         assert!((0..k).map(|i| far(i)[0].max(far(i)[1])).sum::<f64>() <= 1.0);
     }
@@ -224,7 +225,12 @@ fn rough_simulators_still_get_a_design_that_passes() {
             r.iter_mut().for_each(|r| *r = fault(*r, x));
         });
         let report = case.run(Task::Tolerances);
-        println!("rough: {:?} in {}, {:?}", report.assignment.as_ref().unwrap().cost, report.simulations, report.caveat);
+        println!(
+            "rough: {:?} in {}, {:?}",
+            report.assignment.as_ref().unwrap().cost,
+            report.simulations,
+            report.caveat
+        );
         assert!(vertices_pass(&case, &report) && report.caveat != Some(Caveat::Infeasible));
         assert_relative(report.assignment.unwrap().cost, 15.69026, if report.caveat.is_none() { 2e-3 } else { excess });
     }
@@ -232,7 +238,9 @@ fn rough_simulators_still_get_a_design_that_passes() {
 
 #[test]
 fn small_budgets_give_a_design_that_passes_or_say_that_there_is_none() {
-    let small = (1..40).chain((40..200).step_by(13)).map(|n| (Case::circuit("lowpass", Start(problem("lowpass").design(), false)), n));
+    let small = (1..40)
+        .chain((40..200).step_by(13))
+        .map(|n| (Case::circuit("lowpass", Start(problem("lowpass").design(), false)), n));
     let large = [100, 300, 600, 1000, 1500].map(|n| (karafin(&problem("karafin").nominal, 0.1, true), n));
     for (mut case, budget) in small.chain(large) {
         case.budget = Some(budget);

@@ -70,7 +70,12 @@ fn karafins_filter_meets_its_required_yield() {
         let report = case.run(Task::Tolerances);
         let (nominal, tolerance) = (report.design.nominal(), report.design.tolerance());
         let truth = filter.true_yield(nominal, &case.widths(nominal, tolerance), 400_000);
-        println!("karafin: cost {:.2}, yield {truth:.4}, {} simulations, {:?}", cost(&report), report.simulations, report.caveat);
+        println!(
+            "karafin: cost {:.2}, yield {truth:.4}, {} simulations, {:?}",
+            cost(&report),
+            report.simulations,
+            report.caveat
+        );
         // 10% throughout costs 80 and can yield 94.5%; the worst case costs 133.
         assert!(truth > required - 0.004 && cost(&report) < if required < 0.95 { 76.0 } else { 100.0 });
     }
@@ -82,7 +87,9 @@ fn weighted_sum(k: usize, distribution: &Distribution) -> Case {
     let mut design = relative(&units, &vec![0.01; k]);
     design.set_bounds(&units, &units).unwrap();
     (0..k).for_each(|i| design.set_distribution(i, distribution.clone()).unwrap());
-    Case::new(design, &[-1.0], &[1.0], move |x, r| r[0] = (0..k).map(|i| (i + 1) as f64 * (x[i] / units[i] - 1.0)).sum())
+    Case::new(design, &[-1.0], &[1.0], move |x, r| {
+        r[0] = (0..k).map(|i| (i + 1) as f64 * (x[i] / units[i] - 1.0)).sum()
+    })
 }
 
 #[test]
@@ -95,9 +102,15 @@ fn normal_parameters_meet_a_closed_form_from_a_half_to_one_in_a_million() {
         // With sum a² t² = r², the least sum of 1/t is (sum a^(2/3))^(3/2) / r.
         let radius = 0.3 / -normal.inverse_cdf(0.5 * loss);
         let least = (1..=k).map(|a| (a as f64).powf(2.0 / 3.0)).sum::<f64>().powf(1.5) / radius;
-        let spread = report.design.tolerance().iter().zip(1..).map(|(t, a)| (t * f64::from(a)).powi(2)).sum::<f64>().sqrt();
+        let spread =
+            report.design.tolerance().iter().zip(1..).map(|(t, a)| (t * f64::from(a)).powi(2)).sum::<f64>().sqrt();
         let truth = 2.0 * normal.cdf(-0.3 / spread);
-        println!("normal: cost {} for {least}, loss {truth:e} in {}, {:?}", cost(&report), report.simulations, report.caveat);
+        println!(
+            "normal: cost {} for {least}, loss {truth:e} in {}, {:?}",
+            cost(&report),
+            report.simulations,
+            report.caveat
+        );
         assert_relative(cost(&report), least, 0.01);
         assert!(truth < loss + (0.15 * loss).min(0.002) && report.caveat.is_none());
     }
@@ -114,7 +127,12 @@ fn uniform_parameters_meet_a_closed_form_at_high_yields() {
         let at = |ratio: f64| (1.0 + 1.0 / ratio) * (1.0 + 2.0 * ratio - (8.0 * ratio * loss).sqrt());
         let least = (1..2000).map(|j| at(0.001 * f64::from(j))).fold(INF, f64::min);
         let truth = exact(report.design.tolerance());
-        println!("uniform: cost {} for {least}, loss {truth:e} in {}, {:?}", cost(&report), report.simulations, report.caveat);
+        println!(
+            "uniform: cost {} for {least}, loss {truth:e} in {}, {:?}",
+            cost(&report),
+            report.simulations,
+            report.caveat
+        );
         assert_relative(cost(&report), least, 0.005);
         assert!(truth < 1.15 * loss && report.caveat.is_none());
     }

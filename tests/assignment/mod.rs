@@ -113,7 +113,8 @@ impl Case {
     /// Whether all 2^k vertices pass on the real circuit.
     pub fn box_passes(&self, nominal: &[f64], tolerance: &[f64]) -> bool {
         let (k, widths) = (nominal.len(), self.widths(nominal, tolerance));
-        let vertex = |v: usize| (0..k).map(|i| nominal[i] + widths[i] * if v >> i & 1 == 1 { 1.0 } else { -1.0 }).collect();
+        let vertex =
+            |v: usize| (0..k).map(|i| nominal[i] + widths[i] * if v >> i & 1 == 1 { 1.0 } else { -1.0 }).collect();
         (0..1 << k).all(|v| self.can_pass(vertex(v)))
     }
 }

@@ -139,7 +139,8 @@ impl Survey {
     /// of each side to a vertex with no worse neighbour, or until one fails.
     pub(super) async fn search_vertices(&mut self, lab: &mut Lab, descent: &Descent, most: usize) -> Halting<()> {
         let tuning = if descent.bench.tuned.is_empty() { 1 } else { 2 };
-        if self.cube.count().is_some_and(|n| n <= most && tuning * n <= descent.bench.available(lab) + self.found.len()) {
+        if self.cube.count().is_some_and(|n| n <= most && tuning * n <= descent.bench.available(lab) + self.found.len())
+        {
             return self.visit(lab, descent, self.cube.vertices()).await;
         }
         self.follow_slopes(lab, descent).await?;

@@ -195,7 +195,13 @@ impl Bench {
     }
 
     /// Takes the first slopes, lengthening the differences from then on if only longer ones show any.
-    pub(super) async fn sound(&mut self, lab: &mut Lab, design: &Design, spans: &[f64], corner: &mut Corner) -> Halting<()> {
+    pub(super) async fn sound(
+        &mut self,
+        lab: &mut Lab,
+        design: &Design,
+        spans: &[f64],
+        corner: &mut Corner,
+    ) -> Halting<()> {
         let mut coarse = self.clone();
         while coarse.difference < 1.0 {
             coarse.differentiate(lab, design, spans, vec![corner]).await?;
@@ -241,7 +247,8 @@ impl Bench {
                 }
             }
             let whole = parameters.len() == self.varied.len();
-            (slopes.x, slopes.margins) = if whole { (corner.x.clone(), corner.margins.clone()) } else { (vec![], vec![]) };
+            (slopes.x, slopes.margins) =
+                if whole { (corner.x.clone(), corner.margins.clone()) } else { (vec![], vec![]) };
         }
         Ok(())
     }
@@ -295,7 +302,8 @@ impl Bench {
         let low = self.tuned.iter().map(|&i| (-1.0 - corner.settings[i]).max(-reach)).chain([f64::NEG_INFINITY]);
         let high = self.tuned.iter().map(|&i| (1.0 - corner.settings[i]).min(reach)).chain([(AMPLE - now).max(0.0)]);
         let gradient = DVector::from_fn(r + 1, |a, _| if a == r { -1.0 } else { 0.0 });
-        let mut program = Program::new(DMatrix::identity(r + 1, r + 1) * 300.0, &gradient, low.collect(), high.collect());
+        let mut program =
+            Program::new(DMatrix::identity(r + 1, r + 1) * 300.0, &gradient, low.collect(), high.collect());
         if !program.solve(&rows) {
             return (now, Vec::new());
         }
@@ -306,7 +314,13 @@ impl Bench {
     }
 
     /// Tunes the corners that fail, all in step, until each passes or can do no better.
-    pub(super) async fn tune(&self, lab: &mut Lab, design: &Design, spans: &[f64], corners: &mut [Corner]) -> Halting<()> {
+    pub(super) async fn tune(
+        &self,
+        lab: &mut Lab,
+        design: &Design,
+        spans: &[f64],
+        corners: &mut [Corner],
+    ) -> Halting<()> {
         let mut reach = vec![2.0; corners.len()];
         let mut stale = vec![true; corners.len()];
         for _ in 0..if self.tuned.is_empty() { 0 } else { 16 } {
@@ -370,5 +384,6 @@ impl Bench {
 
 /// The corner with the least margin on one side.
 pub(super) fn worst(corners: &[Corner], side: usize) -> usize {
-    (0..corners.len()).fold(0, |worst, c| if corners[c].margins[side] < corners[worst].margins[side] { c } else { worst })
+    (0..corners.len())
+        .fold(0, |worst, c| if corners[c].margins[side] < corners[worst].margins[side] { c } else { worst })
 }

@@ -37,7 +37,10 @@ fn is_listed(lab: &Lab) -> bool {
 
 /// Whether the cost has a term in the magnitude of nominal `i`, which vanishes with it.
 pub(super) fn is_relative(lab: &Lab, i: usize) -> bool {
-    !is_listed(lab) && lab.options.tolerances.cost == Cost::InverseRelative && weight(lab, i) > 0.0 && lab.design.tolerance()[i] > 0.0
+    !is_listed(lab)
+        && lab.options.tolerances.cost == Cost::InverseRelative
+        && weight(lab, i) > 0.0
+        && lab.design.tolerance()[i] > 0.0
 }
 
 /// The costs of designs given as k nominals and k tolerances each.
@@ -90,7 +93,8 @@ pub(super) async fn expand(lab: &mut Lab, space: &Space, design: &Design) -> Res
     }
     let costs = costs(lab, &nominal, &tolerance).await?;
     let size = costs.iter().fold(f64::MIN_POSITIVE, |size, cost| size.max(cost.abs()));
-    let mut found = Expansion { value: costs[0], unit: size, gradient: vec![0.0; z.len()], curvature: vec![0.0; z.len()] };
+    let mut found =
+        Expansion { value: costs[0], unit: size, gradient: vec![0.0; z.len()], curvature: vec![0.0; z.len()] };
     let mut reach = 0.0;
     for (a, [u, v]) in offsets.into_iter().enumerate().filter(|(_, pair)| pair[1] != 0.0) {
         let secant = |at: usize, offset: f64| (costs[at] / size - costs[0] / size) / offset;

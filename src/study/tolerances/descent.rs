@@ -97,7 +97,8 @@ impl Descent {
 
     /// The next step, resting on fresh slopes wherever it binds. `None` if none could be computed.
     pub(super) async fn plan(&mut self, lab: &mut Lab) -> Halting<Option<Plan>> {
-        let (cost, motion) = (cost::expand(lab, &self.space, &self.design).await?, Motion::new(&self.space, &self.design)?);
+        let (cost, motion) =
+            (cost::expand(lab, &self.space, &self.design).await?, Motion::new(&self.space, &self.design)?);
         if let Some(lesson) = self.lesson.take() {
             self.refresh(lab, &lesson.weights.iter().map(|((c, _), _)| *c).collect::<Vec<_>>()).await?;
             let now = self.lagrangian(&motion, &cost.clone().per(lesson.unit), &lesson.weights);
@@ -149,7 +150,8 @@ impl Descent {
                 break;
             }
             best = Some((gain, design, trial.clone()));
-            let curable = after.is_finite() && self.region.penalty * (after - plan.step.shortfall) > 0.1 * plan.step.gain;
+            let curable =
+                after.is_finite() && self.region.penalty * (after - plan.step.shortfall) > 0.1 * plan.step.gain;
             step = if gain < 0.7 * plan.step.gain && curable { self.correct(plan, tried, trial) } else { None };
             if step.is_none() {
                 break;
@@ -183,13 +185,17 @@ impl Descent {
             let short = -self.least();
             let mut step = None;
             if attempt < 3 && short.is_finite() {
-                let mut frame = Frame::new(&self.space, &self.design, cost::expand(lab, &self.space, &self.design).await?);
+                let mut frame =
+                    Frame::new(&self.space, &self.design, cost::expand(lab, &self.space, &self.design).await?);
                 frame.cost.gradient.fill(0.0);
                 let mut wary = Self { aim: SAFETY + short.min(0.3) * 0.1 * 3f64.powi(attempt), ..self.clone() };
                 wary.region = Region::summed(frame.z.len());
                 (wary.region.radius, wary.region.penalty) = (1.0, 100.0);
                 let constraints = wary.constraints(&Motion::new(&self.space, &self.design)?, &self.corners).0;
-                step = wary.region.step(&frame, &constraints, &self.settings()).filter(|step| step.shortfall < 0.5 * short);
+                step = wary
+                    .region
+                    .step(&frame, &constraints, &self.settings())
+                    .filter(|step| step.shortfall < 0.5 * short);
             }
             let (design, corners) = match step {
                 Some(step) => self.arrive(&step)?,

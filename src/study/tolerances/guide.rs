@@ -63,7 +63,13 @@ impl Guide {
 
     /// Simulates `count` outcomes of `design` for the next fit: evenly spread ones, and those that the last guide
     /// puts near a limit.
-    pub(super) async fn train(last: Option<&Self>, lab: &mut Lab, space: &Space, design: &Design, count: usize) -> Result<()> {
+    pub(super) async fn train(
+        last: Option<&Self>,
+        lab: &mut Lab,
+        space: &Space,
+        design: &Design,
+        count: usize,
+    ) -> Result<()> {
         let (k, mut random) = (design.parameters(), Stream::new(lab.next_seed()));
         let mut points = vec![0.0; count * k];
         Sobol::new(lab.next_seed()).fill_mu(design, 0, &mut points);
@@ -102,7 +108,9 @@ impl Guide {
         let found = self.smoothed(design);
         let (margin, rate) = match goal {
             Goal::Loss(loss) => (found.log_odds - log_odds(loss), 1.0),
-            Goal::PerGoodCircuit => (found.log_odds.min(0.0) - (-found.log_odds.abs()).exp().ln_1p(), 1.0 - found.value),
+            Goal::PerGoodCircuit => {
+                (found.log_odds.min(0.0) - (-found.log_odds.abs()).exp().ln_1p(), 1.0 - found.value)
+            }
         };
         let slope = |axis: &super::space::Axis| {
             let by_value = if axis.kind == Kind::Tolerance { &found.d_tolerance } else { &found.d_nominal };
@@ -112,9 +120,17 @@ impl Guide {
     }
 
     /// The best design within `reach` natural steps of `design`, and what it gains as a share of the cost.
-    pub(super) async fn optimise(&self, lab: &mut Lab, space: &Space, design: &Design, goal: Goal, reach: f64) -> Result<(Design, f64)> {
+    pub(super) async fn optimise(
+        &self,
+        lab: &mut Lab,
+        space: &Space,
+        design: &Design,
+        goal: Goal,
+        reach: f64,
+    ) -> Result<(Design, f64)> {
         let per_good = goal == Goal::PerGoodCircuit;
-        let mut region = if per_good { Region::summed(space.axes.len()) } else { Region::constrained(space.axes.len()) };
+        let mut region =
+            if per_good { Region::summed(space.axes.len()) } else { Region::constrained(space.axes.len()) };
         let (mut design, mut gained) = (design.clone(), 0.0);
         let (origin, steps) = (space.coordinates(&design), space.steps(&design));
         let mut limit = self.constraint(space, &design, goal);
@@ -149,7 +165,8 @@ impl Guide {
             for _ in 0..2 {
                 let trial = space.design(&z)?;
                 let (cost, found) = (cost::of(lab, &trial).await?, self.constraint(space, &trial, goal));
-                let saved = if per_good { (frame.cost.value / cost).ln() } else { (frame.cost.value - cost) / frame.cost.unit };
+                let saved =
+                    if per_good { (frame.cost.value / cost).ln() } else { (frame.cost.value - cost) / frame.cost.unit };
                 let gain = saved + region.penalty * (found.margin.min(0.0) - limit.margin.min(0.0)) / scale;
                 let along: f64 = (0..z.len()).map(|a| limit.slope[a] * (z[a] - frame.z[a])).sum();
                 let corrected = region.step(&frame, &scaled(found.margin - along), &[]);

@@ -41,7 +41,11 @@ pub(super) async fn run(lab: &mut Lab) -> Ending {
 pub(super) async fn run_cost_per_good_circuit(lab: &mut Lab) -> Ending {
     check_continuous(lab)?;
     let required = lab.options.tolerances.min_yield;
-    ensure!(required == 1.0, Unsupported, "min_yield is {required:?}, but the cost per good circuit sets its own yield");
+    ensure!(
+        required == 1.0,
+        Unsupported,
+        "min_yield is {required:?}, but the cost per good circuit sets its own yield"
+    );
     statistical::run(lab, guide::Goal::PerGoodCircuit).await
 }
 

@@ -43,7 +43,8 @@ impl Pool {
     pub(super) fn new(model: &Surrogate, design: &Design, loss: f64, failures: usize, seed: u64) -> Self {
         let (k, sobol) = (design.parameters(), Sobol::new(seed));
         let most = (64 * failures).min(1 << 18).min(MOST_VALUES / k).max(4 * failures);
-        let count = ((failures as f64 / loss.min(1.0 - loss).max(1e-300)).min(most as f64) as usize).next_power_of_two();
+        let count =
+            ((failures as f64 / loss.min(1.0 - loss).max(1e-300)).min(most as f64) as usize).next_power_of_two();
         // Until chains need them, the scores are left as uniform numbers.
         let draw = |index: usize| {
             let (mut uniform, mut mu) = (vec![0.0; k], vec![0.0; k]);
@@ -85,8 +86,17 @@ impl Pool {
 }
 
 /// Twice as many points with margins up to `level`, by Crank-Nicolson steps whose `stride` adapts.
-fn multiply(model: &Surrogate, design: &Design, mut now: Vec<Point>, level: f64, stride: &mut f64, random: &mut Stream) -> Vec<Point> {
-    now.extend(now.iter().map(|p| Point { scores: p.scores.clone(), mu: p.mu.clone(), margin: p.margin }).collect::<Vec<_>>());
+fn multiply(
+    model: &Surrogate,
+    design: &Design,
+    mut now: Vec<Point>,
+    level: f64,
+    stride: &mut f64,
+    random: &mut Stream,
+) -> Vec<Point> {
+    now.extend(
+        now.iter().map(|p| Point { scores: p.scores.clone(), mu: p.mu.clone(), margin: p.margin }).collect::<Vec<_>>(),
+    );
     for _ in 0..3 {
         let kept = (1.0 - *stride * *stride).sqrt();
         let propose = |point: &Point| {

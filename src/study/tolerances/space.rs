@@ -74,18 +74,27 @@ pub(super) fn limits(design: &Design, options: &ToleranceOptions) -> Result<Limi
     check::limits("min_tolerance", &least, "max_tolerance", &most)?;
     let limit = |i: usize| {
         if design.tolerance()[i] == 0.0 {
-            ensure!(least[i] == 0.0, Value, "min_tolerance[{i}] is {:?}, but tolerance[{i}] is 0 and stays 0", least[i]);
+            ensure!(
+                least[i] == 0.0,
+                Value,
+                "min_tolerance[{i}] is {:?}, but tolerance[{i}] is 0 and stays 0",
+                least[i]
+            );
             return Ok((0.0, 0.0));
         }
         let open = design.is_relative(i) && most[i].is_infinite();
-        Ok((least[i], if open { (WIDEST / -design.distribution(i).extremes().0.min(-1.0)).max(least[i]) } else { most[i] }))
+        Ok((
+            least[i],
+            if open { (WIDEST / -design.distribution(i).extremes().0.min(-1.0)).max(least[i]) } else { most[i] },
+        ))
     };
     (0..k).map(limit).collect()
 }
 
 /// `design` with these tolerances, brought within their limits.
 pub(super) fn with_tolerances(design: &Design, limits: &Limits, tolerance: impl Fn(usize) -> f64) -> Result<Design> {
-    let tolerance: Vec<f64> = limits.iter().enumerate().map(|(i, limit)| tolerance(i).clamp(limit.0, limit.1)).collect();
+    let tolerance: Vec<f64> =
+        limits.iter().enumerate().map(|(i, limit)| tolerance(i).clamp(limit.0, limit.1)).collect();
     let mut changed = design.clone();
     changed.set_values(design.nominal(), &tolerance)?;
     Ok(changed)
@@ -193,7 +202,8 @@ impl Space {
 
     /// The parameters that have run up against our own fence.
     pub(super) fn runaways(&self, design: &Design) -> Vec<usize> {
-        let ran = |axis: &Axis, z: f64| z > axis.fence.1 - 0.7 || (axis.kind == Kind::Nominal && z < axis.fence.0 + 0.7);
+        let ran =
+            |axis: &Axis, z: f64| z > axis.fence.1 - 0.7 || (axis.kind == Kind::Nominal && z < axis.fence.0 + 0.7);
         let axes = self.axes.iter().zip(self.coordinates(design));
         axes.filter(|(axis, z)| ran(axis, *z)).map(|(axis, _)| axis.parameter).collect()
     }
@@ -204,7 +214,8 @@ impl Space {
         let size = |i: usize| if design.nominal()[i] == 0.0 { self.sizes[i] } else { size(design, i) };
         let widest = (0..k).map(|i| design.width(i) / size(i)).fold(0.0, f64::max);
         let typical = if widest > 0.0 { widest.min(0.1) } else { 0.1 };
-        let span = |i: usize| if design.width(i) > 0.0 { design.width(i) } else { typical * size(i).max(self.sizes[i]) };
+        let span =
+            |i: usize| if design.width(i) > 0.0 { design.width(i) } else { typical * size(i).max(self.sizes[i]) };
         (0..k).map(|i| span(i).max(1e-10 * size(i)).max(f64::MIN_POSITIVE)).collect()
     }
 
@@ -240,7 +251,8 @@ impl Motion {
         }
         moved.set_bounds(&vec![f64::NEG_INFINITY; k], &vec![f64::INFINITY; k])?;
         moved.set_values(&nominal, design.tolerance())?;
-        widened.set_values(design.nominal(), &design.tolerance().iter().map(|t| t * (1.0 + NUDGE)).collect::<Vec<_>>())?;
+        widened
+            .set_values(design.nominal(), &design.tolerance().iter().map(|t| t * (1.0 + NUDGE)).collect::<Vec<_>>())?;
         Ok(Self { here: design.clone(), moved, widened })
     }
 

@@ -82,7 +82,8 @@ impl Start {
     async fn roam(&mut self, lab: &mut Lab, bench: &Bench, space: &Space) -> Halting<()> {
         // The optimiser takes a variable's size as its first scale, so each is made about 1.
         let settings = bench.tuned.iter().map(|&i| (self.middle.settings[i], (-1.0, 1.0)));
-        let variables: Vec<_> = space.coordinates(&self.design).into_iter().zip(space.ranges()).chain(settings).collect();
+        let variables: Vec<_> =
+            space.coordinates(&self.design).into_iter().zip(space.ranges()).chain(settings).collect();
         let n = variables.len();
         if n == 0 {
             return Ok(());
@@ -130,7 +131,13 @@ impl Start {
             let (width, nominal) = (design.width(i), design.nominal()[i].abs());
             let used = |(side, margin): (usize, &f64)| middle.slopes.change(side, i, width).abs() / margin;
             let used = middle.margins.iter().enumerate().map(used).fold(0.0, f64::max);
-            let most = if nominal > width { 0.05 * nominal / width } else if used > 0.0 { 1e6 } else { 1.0 };
+            let most = if nominal > width {
+                0.05 * nominal / width
+            } else if used > 0.0 {
+                1e6
+            } else {
+                1.0
+            };
             design.tolerance()[i] * (0.5 / (used * limits.len() as f64)).min(most).clamp(1.0, 1e15)
         };
         if middle.passes() {

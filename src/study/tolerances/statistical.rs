@@ -91,7 +91,13 @@ pub(super) struct Climb {
 
 impl Climb {
     /// Searches from `design`, and leaves `reserve` simulations.
-    pub(super) async fn run(lab: &mut Lab, limits: &Limits, design: &Design, goal: Goal, reserve: usize) -> Result<Self> {
+    pub(super) async fn run(
+        lab: &mut Lab,
+        limits: &Limits,
+        design: &Design,
+        goal: Goal,
+        reserve: usize,
+    ) -> Result<Self> {
         let bench = Bench::new(lab)?.leaving(reserve + (lab.remaining() - reserve) / 2);
         let begun = unless_spent(begin(lab, bench, limits, design).await)?;
         let signed = |i: usize| cost::is_relative(lab, i);
@@ -150,7 +156,8 @@ async fn begin(lab: &mut Lab, mut bench: Bench, limits: &Limits, design: &Design
         space.idle.fill(false);
     }
     // A regression cannot tell that a parameter does nothing, so the simulator is asked.
-    let widest = with_tolerances(design, limits, |i| if space.idle[i] { space.widest(i) } else { design.tolerance()[i] })?;
+    let widest =
+        with_tolerances(design, limits, |i| if space.idle[i] { space.widest(i) } else { design.tolerance()[i] })?;
     let (suspects, spans): (Vec<usize>, _) = ((0..k).filter(|&i| space.idle[i]).collect(), space.spans(&widest));
     let mut outcome = vec![0.0; k];
     Stream::new(lab.next_seed()).fill_mu(design, &mut outcome);

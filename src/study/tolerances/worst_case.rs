@@ -37,7 +37,8 @@ pub(super) async fn run(lab: &mut Lab) -> Ending {
     if search.checked.is_none() {
         unless_spent(search.secure(lab).await)?;
     }
-    let Some((descent, survey)) = search.checked.or(search.kept.map(|(kept, _)| (kept.clone(), Survey::new(&kept)))) else {
+    let Some((descent, survey)) = search.checked.or(search.kept.map(|(kept, _)| (kept.clone(), Survey::new(&kept))))
+    else {
         lab.publish_design(&search.descent.design);
         return super::give_up(lab, closing).await;
     };
@@ -175,7 +176,9 @@ impl Search {
                 }
                 if self.check(lab).await? {
                     let cost = cost::of(lab, &self.descent.design).await?;
-                    return Ok((cost - plan.frame.cost.value > ENOUGH * plan.frame.cost.unit).then_some(Caveat::Stalled));
+                    return Ok(
+                        (cost - plan.frame.cost.value > ENOUGH * plan.frame.cost.unit).then_some(Caveat::Stalled)
+                    );
                 }
                 self.descent.bench.reserve = reserve;
                 self.descent.region.radius = self.descent.region.radius.max(0.05);

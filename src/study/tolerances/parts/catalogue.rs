@@ -25,16 +25,23 @@ pub(super) fn grades(design: &Design, options: &ToleranceOptions) -> Result<Vec<
     check::length("part_prices", options.part_prices.len(), listed)?;
     let limits = space::limits(design, options)?;
     let mut all = Vec::new();
-    for (i, (tolerances, prices)) in options.part_tolerances.chunks(listed / k).zip(options.part_prices.chunks(listed / k)).enumerate() {
+    for (i, (tolerances, prices)) in
+        options.part_tolerances.chunks(listed / k).zip(options.part_prices.chunks(listed / k)).enumerate()
+    {
         let offers = tolerances.iter().zip(prices).map(|(&tolerance, &price)| Grade { tolerance, price });
-        let mut offers: Vec<Grade> = offers.filter(|grade| grade.price.is_finite() && design.tolerance()[i] > 0.0).collect();
+        let mut offers: Vec<Grade> =
+            offers.filter(|grade| grade.price.is_finite() && design.tolerance()[i] > 0.0).collect();
         if offers.is_empty() {
             all.push(vec![Grade { tolerance: design.tolerance()[i].clamp(limits[i].0, limits[i].1), price: 0.0 }]);
             continue;
         }
         let (least, most) = limits[i];
         offers.retain(|grade| (least..=most).contains(&grade.tolerance));
-        ensure!(!offers.is_empty(), Value, "part_tolerances[{i}] offers nothing from {least:?} to {most:?}, its bounds");
+        ensure!(
+            !offers.is_empty(),
+            Value,
+            "part_tolerances[{i}] offers nothing from {least:?} to {most:?}, its bounds"
+        );
         offers.sort_by(|a, b| a.tolerance.total_cmp(&b.tolerance).then(a.price.total_cmp(&b.price)));
         offers.dedup_by(|wider, kept| wider.price >= kept.price);
         all.push(offers);
@@ -43,7 +50,11 @@ pub(super) fn grades(design: &Design, options: &ToleranceOptions) -> Result<Vec<
     check::count("the number of tolerances on offer in part_tolerances", entries, 1, MOST_ENTRIES)?;
     for i in (0..options.series.len()).filter(|&i| options.series[i] > 0) {
         ensure!(design.nominal()[i] != 0.0, Value, "nominal[{i}] is 0.0, which gives series[{i}] no sign or decade");
-        ensure!(!nominals(design, i, options.series[i]).is_empty(), Value, "series[{i}] has no value within the bounds of nominal[{i}]");
+        ensure!(
+            !nominals(design, i, options.series[i]).is_empty(),
+            Value,
+            "series[{i}] has no value within the bounds of nominal[{i}]"
+        );
     }
     Ok(all)
 }
@@ -88,7 +99,9 @@ impl Part {
     }
 
     pub(super) fn value(&self, y: f64) -> f64 {
-        self.unit.map_or_else(|| self.origin * y.exp(), |unit| self.origin + unit * y).clamp(self.bounds.0, self.bounds.1)
+        self.unit
+            .map_or_else(|| self.origin * y.exp(), |unit| self.origin + unit * y)
+            .clamp(self.bounds.0, self.bounds.1)
     }
 
     pub(super) fn is_logarithmic(&self) -> bool {
@@ -127,9 +140,12 @@ impl Catalogue {
             let (origin, bounds) = (anchor.nominal()[i], anchor.bounds(i));
             let unit = (!keeps_sign(anchor, i)).then(|| size(anchor, i));
             let series = series.get(i).copied().filter(|&n| n > 0);
-            let near = |n: usize| [anchor, start].map(|design| nominals(design, i, n)).into_iter().find(|list| !list.is_empty());
+            let near = |n: usize| {
+                [anchor, start].map(|design| nominals(design, i, n)).into_iter().find(|list| !list.is_empty())
+            };
             let nominals = series.and_then(near).unwrap_or_default();
-            let mut part = Part { grades: grades.clone(), nominals: Vec::new(), range: (0.0, 0.0), origin, unit, bounds };
+            let mut part =
+                Part { grades: grades.clone(), nominals: Vec::new(), range: (0.0, 0.0), origin, unit, bounds };
             let mut nominals: Vec<(f64, f64)> = nominals.into_iter().map(|x| (part.coordinate(x), x)).collect();
             nominals.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (a, b) = (part.coordinate(bounds.0), part.coordinate(bounds.1));

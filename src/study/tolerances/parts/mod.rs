@@ -12,9 +12,9 @@ mod vertices;
 
 use super::public::Cost;
 use super::space::with_tolerances;
+use crate::Result;
 use crate::error::ensure;
 use crate::study::lab::{Ending, Lab};
-use crate::Result;
 use catalogue::{Catalogue, Choice, Grade};
 
 pub(super) async fn run(lab: &mut Lab) -> Ending {

@@ -36,7 +36,13 @@ pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, s
     let (mut caveat, mut benefit) = (Some(Caveat::BudgetSpent), 0.0);
     while tried.len() < MOST_TRIALS && lab.remaining() >= (batch + size).max(1) {
         let ceiling = best.as_ref().map_or(f64::INFINITY, |best| catalogue.price(&best.0.grades));
-        let mut advisor = Advisor { catalogue: &catalogue, space: &space, guide: &guide, odds: log_odds(allowed) - benefit, cuts: Vec::new() };
+        let mut advisor = Advisor {
+            catalogue: &catalogue,
+            space: &space,
+            guide: &guide,
+            odds: log_odds(allowed) - benefit,
+            cuts: Vec::new(),
+        };
         let (found, whole) = advisor.cheapest(ceiling, &tried, best.as_ref().map(|best| &best.0))?;
         if benefit == 0.0 {
             caveat = (!whole).then_some(Caveat::Stalled);
@@ -88,18 +94,24 @@ struct Advisor<'a> {
 
 impl Advisor<'_> {
     /// The cheapest choice under `ceiling` that is not yet `tried`, and whether the search for it was whole.
-    fn cheapest(&mut self, mut ceiling: f64, tried: &[Choice], known: Option<&Choice>) -> Result<(Option<Choice>, bool)> {
+    fn cheapest(
+        &mut self,
+        mut ceiling: f64,
+        tried: &[Choice],
+        known: Option<&Choice>,
+    ) -> Result<(Option<Choice>, bool)> {
         let (catalogue, mut best, mut whole) = (self.catalogue, None, true);
         self.cut(&catalogue.anchor)?;
         for (number, most) in [400, 60, if catalogue.is_small() { 60 } else { 0 }].into_iter().enumerate() {
             let centre = best.clone().or(known.cloned()).unwrap_or(catalogue.safest());
-            let (mut tree, lenient) = (Tree::new(catalogue, [Pass::Strict, Pass::Near(&centre), Pass::Far][number]), number > 0);
+            let (mut tree, lenient) =
+                (Tree::new(catalogue, [Pass::Strict, Pass::Near(&centre), Pass::Far][number]), number > 0);
             for _ in 0..most {
                 let Some(choice) = tree.next(&self.cuts, ceiling) else { break };
                 let design = catalogue.design(&choice)?;
                 let short = self.odds - self.guide.sharp(&design);
                 if short > 0.0 {
-                    self.cut(&if lenient || short < 0.5 { design } else { self.edge(&design)? })?;
+                    self.cut(&if short < 0.5 { design } else { self.edge(&design)? })?;
                 } else if !tried.contains(&choice) {
                     (ceiling, best) = (catalogue.price(&choice.grades), Some(choice));
                 }
@@ -132,9 +144,11 @@ impl Advisor<'_> {
         let (mut span, mut edge) = ((0.0, 1.0), outside.clone());
         for _ in 0..6 {
             let share = 0.5 * (span.0 + span.1);
-            let mix = |inner: f64, outer: f64| (inner + share * (outer - inner)).clamp(inner.min(outer), inner.max(outer));
+            let mix =
+                |inner: f64, outer: f64| (inner + share * (outer - inner)).clamp(inner.min(outer), inner.max(outer));
             let nominal: Vec<f64> = (0..k).map(|i| mix(anchor.nominal()[i], outside.nominal()[i])).collect();
-            let tolerance: Vec<f64> = (0..k).map(|i| mix(0.6 * anchor.tolerance()[i], outside.tolerance()[i])).collect();
+            let tolerance: Vec<f64> =
+                (0..k).map(|i| mix(0.6 * anchor.tolerance()[i], outside.tolerance()[i])).collect();
             let mut design = anchor.clone();
             design.set_values(&nominal, &tolerance)?;
             let short = self.odds - self.guide.sharp(&design);
@@ -157,12 +171,20 @@ impl Advisor<'_> {
         let reach = |i: usize| (found.d_tolerance[i] * tolerance[i]).abs() + (found.d_nominal[i] * spans[i]).abs();
         let scale = (0..parts.len()).map(reach).sum::<f64>().max(1.0);
         let touch: Vec<f64> = parts.iter().zip(nominal).map(|(part, &x)| part.coordinate(x)).collect();
-        let slope: Vec<f64> = (0..parts.len()).map(|i| found.d_nominal[i] * parts[i].rate(nominal[i]) / scale).collect();
-        let terms = |i: usize| parts[i].grades.iter().map(|g| found.d_tolerance[i] * (g.tolerance - tolerance[i]) / scale).collect::<Vec<f64>>();
+        let slope: Vec<f64> =
+            (0..parts.len()).map(|i| found.d_nominal[i] * parts[i].rate(nominal[i]) / scale).collect();
+        let terms = |i: usize| {
+            parts[i]
+                .grades
+                .iter()
+                .map(|g| found.d_tolerance[i] * (g.tolerance - tolerance[i]) / scale)
+                .collect::<Vec<f64>>()
+        };
         let along: f64 = slope.iter().zip(&touch).map(|(slope, y)| slope * y).sum();
         let constant = (self.guide.sharp(design) - self.odds) / scale - along;
         if constant.is_finite() {
-            let swing = |i: usize| parts[i].grades.iter().map(|g| (g.tolerance - tolerance[i]).abs()).fold(0.0, f64::max);
+            let swing =
+                |i: usize| parts[i].grades.iter().map(|g| (g.tolerance - tolerance[i]).abs()).fold(0.0, f64::max);
             let (by_grade, swing) = (0..parts.len()).map(|i| (terms(i), swing(i))).unzip();
             self.cuts.push(Cut { constant, slope, by_grade, touch, swing });
         }

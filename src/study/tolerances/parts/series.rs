@@ -16,7 +16,8 @@ fn hundredths(n: usize, at: usize) -> u32 {
 /// The series' values from `low` to `high`, which are positive, in order. Each is the double nearest its decimal.
 pub(super) fn between(n: usize, low: f64, high: f64) -> Vec<f64> {
     let decades = low.log10().floor() as i32 - 3..=high.log10().floor() as i32 - 1;
-    let all = decades.flat_map(|decade| (0..n).filter_map(move |at| format!("{}e{decade}", hundredths(n, at)).parse().ok()));
+    let all =
+        decades.flat_map(|decade| (0..n).filter_map(move |at| format!("{}e{decade}", hundredths(n, at)).parse().ok()));
     // A bound computed as 4.7 * 1e-9 admits 4.7e-9.
     let near = |value: &f64| low * (1.0 - 1e-12) <= *value && *value <= high * (1.0 + 1e-12) && value.is_normal();
     all.filter(near).map(|value| value.clamp(low, high)).collect()

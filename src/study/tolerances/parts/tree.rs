@@ -28,7 +28,9 @@ pub(super) struct Cut {
 
 impl Cut {
     pub(super) fn margin(&self, catalogue: &Catalogue, choice: &Choice) -> f64 {
-        let term = |i: usize| self.slope[i] * catalogue.parts[i].coordinate(choice.nominal[i]) + self.by_grade[i][choice.grades[i]];
+        let term = |i: usize| {
+            self.slope[i] * catalogue.parts[i].coordinate(choice.nominal[i]) + self.by_grade[i][choice.grades[i]]
+        };
         self.constant + (0..self.slope.len()).map(term).sum::<f64>()
     }
 }
@@ -99,7 +101,7 @@ impl<'a> Tree<'a> {
             lenient: pass != Pass::Strict,
             open: vec![Branch { low, high, program: None, tries: 0 }],
             proposed: Vec::new(),
-            work: if pass == Pass::Strict { 1e10 } else { 2e9 },
+            work: if pass == Pass::Strict { 1e10 } else { 5e8 },
         }
     }
 
@@ -133,7 +135,8 @@ impl<'a> Tree<'a> {
             branch.program = Some(program).filter(|_| self.open.len() < MOST_WARM);
 
             let doubt = |a: usize| x[a].min(1.0 - x[a]) * -self.objective[a];
-            let fractional = (k..n - 1).filter(|&a| x[a].min(1.0 - x[a]) > 1e-6).max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
+            let fractional =
+                (k..n - 1).filter(|&a| x[a].min(1.0 - x[a]) > 1e-6).max_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
             if let Some(a) = fractional {
                 self.split(branch, a, (0.0, 1.0), x[a] > 0.9);
                 continue;
@@ -141,8 +144,11 @@ impl<'a> Tree<'a> {
             let nearest: Vec<Option<usize>> = (0..k).map(|i| parts[i].nearest(x[i])).collect();
             let nominal = (0..k).map(|i| nearest[i].map_or_else(|| parts[i].value(x[i]), |at| parts[i].nominals[at]));
             let choice = Choice { nominal: nominal.collect(), grades: self.grades(x.as_slice()) };
-            let fresh = branch.tries < 30 && self.catalogue.price(&choice.grades) <= ceiling && !self.proposed.contains(&choice);
-            if fresh && cuts.iter().all(|cut| cut.margin(self.catalogue, &choice) + self.easing(cut, &choice) >= -1e-7) {
+            let fresh = branch.tries < 30
+                && self.catalogue.price(&choice.grades) <= ceiling
+                && !self.proposed.contains(&choice);
+            if fresh && cuts.iter().all(|cut| cut.margin(self.catalogue, &choice) + self.easing(cut, &choice) >= -1e-7)
+            {
                 self.proposed.push(choice.clone());
                 self.open.push(Branch { tries: branch.tries + 1, ..branch });
                 return Some(choice);
@@ -166,13 +172,13 @@ impl<'a> Tree<'a> {
                 self.split(branch, a, (0.0, 1.0), x[a] > 0.5);
             }
         }
-        eprintln!("OUT OF WORK lenient {} cuts {}", self.lenient, cuts.len()); //TRACE
         None
     }
 
     /// Opens the branches with variable `a` up to `ends.0` and from `ends.1`; the latter next if `upward`.
     fn split(&mut self, branch: Branch, a: usize, ends: (f64, f64), upward: bool) {
-        let mut below = Branch { low: branch.low.clone(), high: branch.high.clone(), program: branch.program.clone(), tries: 0 };
+        let mut below =
+            Branch { low: branch.low.clone(), high: branch.high.clone(), program: branch.program.clone(), tries: 0 };
         let mut above = Branch { tries: 0, ..branch };
         (below.high[a], above.low[a]) = ends;
         self.open.extend(if upward { [below, above] } else { [above, below] });
@@ -180,7 +186,9 @@ impl<'a> Tree<'a> {
 
     fn grades(&self, x: &[f64]) -> Vec<usize> {
         let parts = self.catalogue.parts.iter().zip(&self.first);
-        parts.map(|(part, &first)| x[first..][..part.grades.len() - 1].iter().take_while(|&&x| x > 0.5).count()).collect()
+        parts
+            .map(|(part, &first)| x[first..][..part.grades.len() - 1].iter().take_while(|&&x| x > 0.5).count())
+            .collect()
     }
 
     /// How far a cut is eased when part `i` has coordinate `y`, which is convex in `y`. It covers a margin that is

@@ -25,7 +25,8 @@ pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, s
     search.descent.bench.reserve = closing;
     let catalogue = Catalogue::new(&search.descent.design, start, grades, &series);
     super::publish(lab, &catalogue, &catalogue.safest())?;
-    let mut judge = Judge { catalogue: &catalogue, anchor: search.descent, cuts: Vec::new(), vertices: Vec::new(), best: None };
+    let mut judge =
+        Judge { catalogue: &catalogue, anchor: search.descent, cuts: Vec::new(), vertices: Vec::new(), best: None };
     let caveat = unless_spent(judge.search(lab).await)?.unwrap_or(Some(Caveat::BudgetSpent));
     let Some((choice, descent, survey)) = judge.best else { return super::give_up(lab, &catalogue, closing).await };
     Ok(conclude(lab, descent, survey, catalogue.price(&choice.grades)).await?.or(caveat))
@@ -50,17 +51,20 @@ impl Judge<'_> {
         }
         let mut tree = Tree::new(self.catalogue, Pass::Strict);
         while let Some(choice) = tree.next(&self.cuts, self.ceiling()) {
-            self.examine(lab, choice, true).await?;
+            self.examine(lab, choice).await?;
         }
         let mut doubts = 0;
         loop {
-            let (price, centre) = (self.ceiling(), self.best.as_ref().map_or(self.catalogue.safest(), |best| best.0.clone()));
-            for pass in [Some(Pass::Near(&centre)), self.catalogue.is_small().then_some(Pass::Far)].into_iter().flatten() {
+            let (price, centre) =
+                (self.ceiling(), self.best.as_ref().map_or(self.catalogue.safest(), |best| best.0.clone()));
+            for pass in
+                [Some(Pass::Near(&centre)), self.catalogue.is_small().then_some(Pass::Far)].into_iter().flatten()
+            {
                 let mut lenient = Tree::new(self.catalogue, pass);
                 while doubts < MOST_DOUBTS
                     && let Some(choice) = lenient.next(&self.cuts, self.ceiling())
                 {
-                    self.examine(lab, choice, false).await?;
+                    self.examine(lab, choice).await?;
                     doubts += 1;
                 }
             }
@@ -74,12 +78,12 @@ impl Judge<'_> {
         self.best.as_ref().map_or(f64::INFINITY, |best| self.catalogue.price(&best.0.grades))
     }
 
-    /// Simulates a choice's likeliest failures and then searches its vertices. It becomes the best, or gives cuts:
-    /// at the edge of the acceptable region if `supporting`, and else where it failed.
-    async fn examine(&mut self, lab: &mut Lab, choice: Choice, supporting: bool) -> Halting<()> {
+    /// Simulates a choice's likeliest failures and then searches its vertices. It becomes the best, or gives cuts.
+    async fn examine(&mut self, lab: &mut Lab, choice: Choice) -> Halting<()> {
         let (design, bench) = (self.catalogue.design(&choice)?, &self.anchor.bench);
         let cube = Cube::of(&design);
-        let mut order: Vec<(f64, usize)> = self.cuts.iter().map(|cut| cut.margin(self.catalogue, &choice)).zip(0..).collect();
+        let mut order: Vec<(f64, usize)> =
+            self.cuts.iter().map(|cut| cut.margin(self.catalogue, &choice)).zip(0..).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut places = Vec::new();
         for mu in order.iter().map(|&(_, at)| &self.vertices[at]).chain(self.anchor.corners.iter().map(|c| &c.mu)) {
@@ -110,11 +114,12 @@ impl Judge<'_> {
         // Far outside, a tangent says little about where the edge is; bisect toward the anchor.
         let (outside, mut span) = (corner.x.clone(), (0.0, 1.0));
         for _ in 0..8 {
-            if least(&corner) > if supporting { -0.2 } else { f64::NEG_INFINITY } {
+            if least(&corner) > -0.15 {
                 break;
             }
             let share = 0.5 * (span.0 + span.1);
-            let x: Vec<f64> = outside.iter().zip(self.anchor.design.nominal()).map(|(x, a)| a + share * (x - a)).collect();
+            let x: Vec<f64> =
+                outside.iter().zip(self.anchor.design.nominal()).map(|(x, a)| a + share * (x - a)).collect();
             let margins = bench.margins_at(lab, &x).await?.remove(0);
             if bench.least(&margins) < 0.0 {
                 (corner.x, corner.margins, span.1) = (x, margins, share);
@@ -130,7 +135,8 @@ impl Judge<'_> {
     fn cut(&mut self, design: &Design, corner: &Corner, most: f64) -> Result<()> {
         let (parts, anchor) = (&self.catalogue.parts, &self.catalogue.anchor);
         let (k, cube, scales) = (parts.len(), Cube::of(anchor), &self.anchor.bench.scales);
-        let mut sides: Vec<usize> = (0..scales.len()).filter(|&s| (f64::MIN..most * scales[s]).contains(&corner.margins[s])).collect();
+        let mut sides: Vec<usize> =
+            (0..scales.len()).filter(|&s| (f64::MIN..most * scales[s]).contains(&corner.margins[s])).collect();
         sides.sort_by(|&a, &b| (corner.margins[a] / scales[a]).total_cmp(&(corner.margins[b] / scales[b])));
         let graded = |g: usize| {
             let grades = parts.iter().map(|part| g.min(part.grades.len() - 1)).collect();
@@ -140,19 +146,22 @@ impl Judge<'_> {
         let graded: Vec<Design> = (0..most_grades).map(graded).collect::<Result<_>>()?;
         for side in sides.into_iter().take(3) {
             let change = |i: usize, distance: f64| corner.slopes.change(side, i, distance);
-            let scale: f64 = self.anchor.space.spans(design).iter().enumerate().map(|(i, &span)| change(i, span).abs()).sum();
+            let scale: f64 =
+                self.anchor.space.spans(design).iter().enumerate().map(|(i, &span)| change(i, span).abs()).sum();
             if !scale.is_normal() {
                 continue;
             }
             let slope: Vec<f64> = (0..k).map(|i| change(i, parts[i].rate(corner.x[i])) / scale).collect();
             let vertex = cube.downhill(&corner.mu, |i| change(i, anchor.width(i)));
             let at = |i: usize| parts[i].coordinate(corner.x[i]);
-            let offset = |i: usize| parts[i].coordinate(design.value(i, vertex[i])) - parts[i].coordinate(design.nominal()[i]);
+            let offset =
+                |i: usize| parts[i].coordinate(design.value(i, vertex[i])) - parts[i].coordinate(design.nominal()[i]);
             let shift = |i: usize, other: &Design| parts[i].coordinate(other.value(i, vertex[i])) - offset(i);
             let term = |i: usize, other: &Design| {
                 // Of the tangents in the value and in its logarithm, the more hopeful.
                 let change = shift(i, other);
-                slope[i] * (offset(i) + if parts[i].is_logarithmic() && slope[i] > 0.0 { change.exp_m1() } else { change })
+                slope[i]
+                    * (offset(i) + if parts[i].is_logarithmic() && slope[i] > 0.0 { change.exp_m1() } else { change })
             };
             let terms = |i: usize| graded[..parts[i].grades.len()].iter().map(|other| term(i, other)).collect();
             self.cuts.push(Cut {
