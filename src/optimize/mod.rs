@@ -17,7 +17,7 @@
 mod descent;
 mod differences;
 mod least_pth;
-mod qp;
+pub(crate) mod qp;
 mod search;
 mod step;
 mod survey;

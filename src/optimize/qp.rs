@@ -16,7 +16,7 @@ pub(super) fn solve(
     let factor = hessian.cholesky()?;
     let mut y = -factor.solve(linear);
     let basis = factor.l().tr_solve_lower_triangular(&DMatrix::identity(n, n))?;
-    let mut active = ActiveSet { basis, triangle: DMatrix::zeros(n, n), rows: Vec::new(), multipliers: Vec::new() };
+    let mut active = ActiveSet::new(basis);
     // Rows that the active ones imply, to rounding.
     let mut implied = vec![false; limits.len()];
     for _ in 0..100 + 30 * n {
@@ -34,16 +34,29 @@ pub(super) fn solve(
 }
 
 /// With N the active normals, `basisᵀ H basis = I` and `basisᵀ N` is `triangle`.
-struct ActiveSet {
+#[derive(Clone)]
+pub(crate) struct ActiveSet {
     basis: DMatrix<f64>,
     triangle: DMatrix<f64>,
-    rows: Vec<usize>,
-    multipliers: Vec<f64>,
+    pub(crate) rows: Vec<usize>,
+    pub(crate) multipliers: Vec<f64>,
 }
 
 impl ActiveSet {
+    /// No row is active. `basis` is the inverse of the transposed Cholesky factor of H.
+    pub(crate) fn new(basis: DMatrix<f64>) -> Self {
+        let n = basis.nrows();
+        Self { basis, triangle: DMatrix::zeros(n, n), rows: Vec::new(), multipliers: Vec::new() }
+    }
+
     /// Moves `y` until `row` holds, releasing rows whose multipliers reach zero. False if it cannot.
-    fn enforce(&mut self, row: usize, normal: &DVector<f64>, mut shortfall: f64, y: &mut DVector<f64>) -> bool {
+    pub(crate) fn enforce(
+        &mut self,
+        row: usize,
+        normal: &DVector<f64>,
+        mut shortfall: f64,
+        y: &mut DVector<f64>,
+    ) -> bool {
         let (n, mut multiplier) = (y.len(), 0.0);
         loop {
             let q = self.rows.len();
