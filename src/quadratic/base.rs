@@ -11,8 +11,14 @@ use crate::{Result, check};
 /// Within these limits no coefficient overflows.
 const STEPS: std::ops::RangeInclusive<f64> = 1e-50..=1e50;
 pub(crate) const LARGEST_RESPONSE: f64 = 1e200;
-/// Models fitted together, few enough for their coefficients to stay in the cache.
-const BLOCK: usize = 16;
+const IDENTITY: [u8; MAX_MODEL_PARAMETERS] = {
+    let (mut identity, mut i) = ([0; MAX_MODEL_PARAMETERS], 0);
+    while i < identity.len() {
+        identity[i] = i as u8;
+        i += 1;
+    }
+    identity
+};
 
 /// The points to simulate for models about a center.
 ///
@@ -47,8 +53,7 @@ impl<'a> BasePoints<'a> {
             ensure!(distinct, Singular, "step[{i}] is {step:?}, so base points coincide at center[{i}] = {center:?}");
         }
         check::each("step", step, "from 1e-50 to 1e50", |step| STEPS.contains(&step))?;
-        let identity = std::array::from_fn(|i| i as u8);
-        Ok(Self { center, step, mirror: identity, axis: identity, axes: k, distinct: terms(k), reuse: None })
+        Ok(Self { center, step, mirror: IDENTITY, axis: IDENTITY, axes: k, distinct: terms(k), reuse: None })
     }
 
     /// Declares that no response changes when every `x[i]` trades places with `x[mirror[i]]`. Partners must have
@@ -159,36 +164,54 @@ impl<'a> BasePoints<'a> {
 
     /// From m responses at every distinct point.
     fn solve(&self, responses: &[f64], m: usize, models: &mut [f64]) {
-        let (k, size) = (self.center.len(), terms(self.center.len()));
-        for (first, models) in (0..m).step_by(BLOCK).zip(models.chunks_mut(BLOCK * size)) {
-            let width = BLOCK.min(m - first);
-            let row = |row: usize| &responses[row * m + first..][..width];
-            let (middle, mut next, mut term) = (row(self.distinct - 1), 2 * self.axes, k);
-            for i in 0..k {
-                let ((up, down), axis) = (self.reach(i), usize::from(self.axis[i]));
-                let (above, below) = (row(axis), row(self.axes + axis));
-                let (per_up, per_down, per_span) = (up.recip(), down.recip(), (up + down).recip());
-                for r in 0..width {
-                    let (ahead, behind) = ((above[r] - middle[r]) * per_up, (middle[r] - below[r]) * per_down);
-                    models[r * size + i] = (ahead - behind) * per_span;
-                    models[r * size + size - 1 - k + i] = (ahead * down + behind * up) * per_span;
-                }
-                for j in i + 1..k {
-                    if self.axes < k && self.image_of_pair(i, j) < (i, j) {
-                        let (a, b) = self.image_of_pair(i, j);
-                        (0..width).for_each(|r| models[r * size + term] = models[r * size + k + pair(k, a, b)]);
-                    } else {
-                        let (both, other, factor) = (row(next), row(self.axis[j].into()), per_up / self.reach(j).0);
-                        for r in 0..width {
-                            models[r * size + term] = ((both[r] - above[r]) - (other[r] - middle[r])) * factor;
-                        }
-                        next += 1;
-                    }
-                    term += 1;
-                }
-            }
-            (0..width).for_each(|r| models[r * size + size - 1] = middle[r]);
+        let (size, mut first) = (terms(self.center.len()), 0);
+        while first < m {
+            let (responses, models) = (&responses[first..], &mut models[first * size..]);
+            first += match m - first {
+                1 => self.solve_block::<1>(responses, m, models),
+                2 => self.solve_block::<2>(responses, m, models),
+                3 => self.solve_block::<3>(responses, m, models),
+                4 => self.solve_block::<4>(responses, m, models),
+                5 => self.solve_block::<5>(responses, m, models),
+                6 => self.solve_block::<6>(responses, m, models),
+                7 => self.solve_block::<7>(responses, m, models),
+                _ => self.solve_block::<8>(responses, m, models),
+            };
         }
+    }
+
+    /// Fits the first `N` models, which share the divisions and the bookkeeping, and returns `N`.
+    fn solve_block<const N: usize>(&self, responses: &[f64], m: usize, mut rest: &mut [f64]) -> usize {
+        let (k, size) = (self.center.len(), terms(self.center.len()));
+        let mut models: [&mut [f64]; N] =
+            std::array::from_fn(|_| rest.split_off_mut(..size).expect("N models are left"));
+        let row = |row: usize| *responses[row * m..].first_chunk::<N>().expect("N responses are left");
+        let (middle, mut next, mut term) = (row(self.distinct - 1), 2 * self.axes, k);
+        for i in 0..k {
+            let ((up, down), axis) = (self.reach(i), usize::from(self.axis[i]));
+            let (above, below) = (row(axis), row(self.axes + axis));
+            let factor = (up * down * (up + down)).recip();
+            let (per_up, per_down) = (factor * down, factor * up);
+            for (r, model) in models.iter_mut().enumerate() {
+                let (ahead, behind) = ((above[r] - middle[r]) * per_up, (middle[r] - below[r]) * per_down);
+                (model[i], model[size - 1 - k + i]) = (ahead - behind, ahead * down + behind * up);
+            }
+            for j in i + 1..k {
+                if self.axes < k && self.image_of_pair(i, j) < (i, j) {
+                    let (a, b) = self.image_of_pair(i, j);
+                    models.iter_mut().for_each(|model| model[term] = model[k + pair(k, a, b)]);
+                } else {
+                    let (both, other, factor) = (row(next), row(self.axis[j].into()), (up * self.reach(j).0).recip());
+                    for (r, model) in models.iter_mut().enumerate() {
+                        model[term] = ((both[r] - above[r]) - (other[r] - middle[r])) * factor;
+                    }
+                    next += 1;
+                }
+                term += 1;
+            }
+        }
+        models.iter_mut().zip(middle).for_each(|(model, middle)| model[size - 1] = middle);
+        N
     }
 }
 
