@@ -11,7 +11,7 @@ mod trial;
 use super::estimate;
 use super::lab::{Ending, Lab};
 use crate::Caveat;
-use crate::cuts::cut_loss;
+use crate::cuts::{LossGradient, cut_loss};
 use crate::design::Design;
 use crate::quadratic::terms;
 use crate::sampling::Sobol;
@@ -36,7 +36,7 @@ pub(super) async fn run(lab: &mut Lab) -> Ending {
     start.require_finite_outcomes()?;
     // A distribution that cuts cannot honour is refused before anything is simulated.
     let across: Vec<f64> = (0..start.parameters()).map(|i| start.width(i).max(1e-100).recip()).collect();
-    cut_loss(&start, &across, 0.0, None)?;
+    cut_loss(&start, &across, 0.0, Some(&mut vec![LossGradient::default(); across.len()]))?;
 
     let mut best = Trial::new(start);
     let caveat = climb(lab, &mut best).await?;
