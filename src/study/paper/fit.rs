@@ -19,10 +19,12 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    pub(super) async fn new(lab: &mut Lab, design: &Design) -> Result<Self> {
+    /// The base points go `share` of a step.
+    pub(super) async fn new(lab: &mut Lab, design: &Design, share: f64) -> Result<Self> {
         let (k, m, size) = (design.parameters(), lab.specs.responses(), terms(design.parameters()));
         let (center, step): (Vec<f64>, Vec<f64>) = (0..k).map(|i| region(design, i)).unzip();
-        let base = BasePoints::new(&center, &step)?;
+        let reach: Vec<f64> = step.iter().map(|step| share * step).collect();
+        let base = BasePoints::new(&center, &reach)?;
         let mut points = check::filled("points", 0.0, size * k)?;
         base.points(&mut points)?;
 
@@ -67,7 +69,7 @@ impl Fit {
             base.interpolate(&responses, model)?;
             let spread =
                 responses[..2 * k].iter().fold(0.0, |sum, response| (response - responses[size - 1]).hypot(sum));
-            spreads.push(spread / 2.0_f64.sqrt());
+            spreads.push(spread / (share * 2.0_f64.sqrt()));
         }
         Ok(Self { center, step, coefficients, lower, upper, spreads })
     }

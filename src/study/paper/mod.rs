@@ -19,7 +19,7 @@ use fit::Fit;
 use trial::Trial;
 
 /// The fits and trials that the budget is divided for.
-const ROUNDS: usize = 6;
+const ROUNDS: usize = 8;
 /// The outcomes of a trial while all of them fail by far, and the most at any time.
 const FEW_OUTCOMES: usize = 8;
 const MOST_OUTCOMES: usize = 4096;
@@ -52,40 +52,43 @@ async fn climb(lab: &mut Lab, best: &mut Trial) -> Ending {
     }
     let (reserve, base) = (lab.remaining().div_ceil(4), terms(k));
     let spare = |lab: &Lab| lab.remaining().saturating_sub(reserve);
-    let share = spare(lab) / ROUNDS;
-    let many = share.saturating_sub(base).max(share / 2).clamp(FEW_OUTCOMES, MOST_OUTCOMES);
+    let round = spare(lab) / ROUNDS;
+    let many = round.saturating_sub(base).max(round / 2).clamp(FEW_OUTCOMES, MOST_OUTCOMES);
     let outcomes = Sobol::new(lab.next_seed());
-    let (mut radius, mut on_its_way) = (1.0, true);
+    let (mut radius, mut share, mut on_its_way) = (0.5, 1.0, true);
     while spare(lab) >= base + FEW_OUTCOMES.saturating_sub(best.count()) + FEW_OUTCOMES.max(best.count()) {
-        let fit = Fit::new(lab, &best.design).await?;
+        let fit = Fit::new(lab, &best.design, share).await?;
+        let first = best.count() == 0;
         best.extend(lab, outcomes, FEW_OUTCOMES).await?;
         if !best.fails_by_far(&lab.specs, &fit.spreads) {
             best.extend(lab, outcomes, many.min((spare(lab) + best.count()) / 2)).await?;
         }
-        lab.record(&best.design, best.passing(&lab.specs));
-        loop {
-            let (design, length) = fit.propose(best, radius)?;
-            if length < SHORTEST {
-                return Ok(None);
-            }
-            if spare(lab) < best.count() {
-                return Ok(on_its_way.then_some(Caveat::BudgetSpent));
-            }
-            let mut trial = Trial::new(design);
-            trial.extend(lab, outcomes, best.count()).await?;
-            let better = trial.score(&lab.specs, &fit.spreads) > best.score(&lab.specs, &fit.spreads);
-            on_its_way = better && length > 0.9 * radius && trial.passing(&lab.specs) < 1.0;
-            if better {
-                radius = if on_its_way { 2.0 * radius } else { radius.min(2.0 * length) };
-                *best = trial;
-                lab.publish_design(&best.design);
-                break;
-            }
-            radius = 0.4 * length;
+        if first {
+            lab.record(&best.design, best.passing(&lab.specs));
         }
-    }
-    if best.count() > 0 {
-        lab.record(&best.design, best.passing(&lab.specs));
+        let (design, length) = fit.propose(best, radius)?;
+        if length < SHORTEST {
+            return Ok(None);
+        }
+        let mut trial = Trial::new(design);
+        trial.extend(lab, outcomes, best.count()).await?;
+        let better = trial.score(&lab.specs, &fit.spreads) > best.score(&lab.specs, &fit.spreads);
+        on_its_way = better && length > 0.9 * radius && trial.passing(&lab.specs) < 1.0;
+        if better {
+            radius *= if length < 0.9 * radius {
+                1.0
+            } else if trial.fails_by_far(&lab.specs, &fit.spreads) {
+                3.0
+            } else {
+                1.5
+            };
+            *best = trial;
+            lab.publish_design(&best.design);
+            lab.record(&best.design, best.passing(&lab.specs));
+        } else {
+            // The models were wrong: trust them less far, and fit them over a smaller region (SOC-209, 2.1).
+            (radius, share) = (0.5 * length, (0.5 * share).max(0.25));
+        }
     }
     Ok(on_its_way.then_some(Caveat::BudgetSpent))
 }
