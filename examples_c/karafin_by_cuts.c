@@ -10,7 +10,7 @@
 #include "circuits.h"
 
 enum { K = KARAFIN_K, M = KARAFIN_M, N = (K + 1) * (K + 2) / 2 };
-enum { ROUNDS = 6, TRIAL_OUTCOMES = 500, REPORT_OUTCOMES = 20000, WORK = N * M + K };
+enum { ROUNDS = 3, TRIAL_OUTCOMES = 500, REPORT_OUTCOMES = 20000, WORK = N * M + K };
 
 typedef struct {
     yc_design *design;

@@ -42,7 +42,7 @@ fn true_yields(name: &'static str, budget: Option<usize>, seeds: u64) -> Vec<f64
 
 #[test]
 fn the_small_circuits_end_near_their_best_yields() {
-    for (name, within) in [("transformer2", 0.015), ("lowpass", 0.015), ("karafin", 0.035)] {
+    for (name, within) in [("transformer2", 0.015), ("lowpass", 0.015), ("karafin", 0.025)] {
         assert!(median(true_yields(name, None, 3)) > problem(name).best_yield - within);
     }
 }
@@ -118,7 +118,8 @@ fn it_says_when_the_budget_or_the_specs_are_the_limit() {
         let report = center(design.clone(), Specs::new(&[1e6], &[INF]).unwrap(), Some(budget), 0, square);
         assert_eq!(report.caveat, Some(Caveat::BudgetSpent));
     }
-    assert!(center(design.clone(), Specs::new(&[-INF], &[-1.0]).unwrap(), None, 0, square).caveat.is_some());
+    let impossible = center(design.clone(), Specs::new(&[-INF], &[-1.0]).unwrap(), None, 0, square);
+    assert!(impossible.caveat.is_some() && impossible.estimate.as_ref().unwrap().value < 1e-3, "{impossible:?}");
     let never = center(design, Specs::new(&[0.0], &[1.0]).unwrap(), None, 0, |_, _| {});
     assert_eq!(never.caveat, Some(Caveat::Infeasible));
 }

@@ -40,8 +40,10 @@ pub(super) async fn run(lab: &mut Lab) -> Ending {
 
     let mut best = Trial::new(start);
     let caveat = climb(lab, &mut best).await?;
-    let estimate = estimate::estimate(lab, &best.design, lab.remaining()).await?;
-    Ok(caveat.or((estimate.value == 0.0).then_some(Caveat::Infeasible)))
+    estimate::estimate(lab, &best.design, lab.remaining()).await?;
+    let known = lab.known();
+    let any_passed = (0..known.count()).any(|row| lab.specs.passes(known.responses(row)));
+    Ok(caveat.or((!any_passed).then_some(Caveat::Infeasible)))
 }
 
 /// Improves `best` with three quarters of the budget.
