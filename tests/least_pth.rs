@@ -166,6 +166,83 @@ fn standard_problems_reach_their_published_optima() {
     assert_optimum(Problem::new(&[3.0, -1.0], 1), |x, e| e[0] = x[0] * x[0] + x[1].powi(4), 0.0, 1e-12);
 }
 
+/// From Moré, Garbow and Hillstrom (1981): starts, numbers of residuals, and residuals that can all reach 0.
+const BADLY_SCALED: [(&[f64], usize, Function); 6] = [
+    (&[1.0, 1.0], 3, |x, r| r.copy_from_slice(&[x[0] - 1e6, x[1] - 2e-6, x[0] * x[1] - 2.0])),
+    (&[0.0, 1.0], 2, |x, r| r.copy_from_slice(&[1e4 * x[0] * x[1] - 1.0, (-x[0]).exp() + (-x[1]).exp() - 1.0001])),
+    (&[1.0, 1.0], 3, |x, r| (0..3).for_each(|j| r[j] = [1.5, 2.25, 2.625][j] - x[0] * (1.0 - x[1].powi(j as i32 + 1)))),
+    (&[3.0, -1.0, 0.0, 1.0], 4, |x, r| {
+        r.copy_from_slice(&[
+            x[0] + 10.0 * x[1],
+            2.2 * (x[2] - x[3]),
+            (x[1] - 2.0 * x[2]).powi(2),
+            3.2 * (x[0] - x[3]).powi(2),
+        ]);
+    }),
+    (&[-1.2, 1.0], 2, |x, r| r.copy_from_slice(&[1e4 * (x[1] - x[0] * x[0]), 1.0 - x[0]])),
+    (&[2.0, 1.0], 2, |x, r| r.copy_from_slice(&[1e7 * (x[0] - x[1]), x[0] + x[1] - 10.0])),
+];
+
+#[test]
+fn badly_scaled_problems_end_at_the_optimum_or_with_a_caveat() {
+    let (mut solved, mut wrong) = (0, 0);
+    for (case, (start, m, residuals)) in BADLY_SCALED.into_iter().enumerate() {
+        let mut r = vec![0.0; m];
+        let squares = Problem::new(start, 1).solve(|x, e| {
+            residuals(x, &mut r);
+            e[0] = r.iter().map(|r| r * r).sum();
+        });
+        let magnitudes = Problem::new(start, m).solve(|x, e| {
+            residuals(x, e);
+            e.iter_mut().for_each(|e| *e = e.abs());
+        });
+        let signed = Problem::new(start, 2 * m).solve(|x, e| {
+            residuals(x, &mut e[..m]);
+            (0..m).for_each(|j| e[m + j] = -e[j]);
+        });
+        for solution in [squares, magnitudes, signed].map(Result::unwrap) {
+            println!("{case}: {:?} at {:e} after {}", solution.caveat, solution.value, solution.evaluations);
+            wrong += usize::from(solution.caveat.is_none() && solution.value > 1e-6);
+            solved += usize::from(solution.caveat.is_none());
+        }
+    }
+    assert!(wrong == 0 && solved >= 12, "{solved} solved, {wrong} wrongly");
+}
+
+#[test]
+fn a_heat_exchanger_with_constraints_of_unlike_sizes_is_solved() {
+    // Hock and Schittkowski's problem 106.
+    let mut problem = constrained(&[5000.0, 5000.0, 5000.0, 200.0, 350.0, 150.0, 225.0, 425.0], 1, 6);
+    problem.lowest = vec![100.0, 1e3, 1e3, 10.0, 10.0, 10.0, 10.0, 10.0];
+    problem.highest = vec![1e4, 1e4, 1e4, 1e3, 1e3, 1e3, 1e3, 1e3];
+    let function = |x: &[f64], v: &mut [f64]| {
+        v[..4].copy_from_slice(&[
+            x[0] + x[1] + x[2],
+            1.0 - 0.0025 * (x[3] + x[5]),
+            1.0 - 0.0025 * (x[4] + x[6] - x[3]),
+            1.0 - 0.01 * (x[7] - x[4]),
+        ]);
+        v[4] = x[0] * x[5] - 833.332_52 * x[3] - 100.0 * x[0] + 83_333.333;
+        v[5] = x[1] * x[6] - 1250.0 * x[4] - x[1] * x[3] + 1250.0 * x[3];
+        v[6] = x[2] * x[7] - 1_250_000.0 - x[2] * x[4] + 2500.0 * x[4];
+    };
+    assert_optimum(problem, function, 7049.248, 1e-3);
+}
+
+#[test]
+#[ignore = "long: make acceptance"]
+fn a_hundred_variables_and_a_thousand_errors_are_solved() {
+    // Any cosine sum of degree 99 misses cos(100 t) by at least 1, on a grid that holds its extremes.
+    let cosines: Vec<f64> =
+        (0..1001 * 101).map(|at| (f64::from(at / 101 * (at % 101)) * std::f64::consts::PI / 1e3).cos()).collect();
+    let errors = |c: &[f64], e: &mut [f64]| {
+        for (e, row) in e.iter_mut().zip(cosines.chunks(101)) {
+            *e = (row[100] - row.iter().zip(c).map(|(cos, c)| cos * c).sum::<f64>()).abs();
+        }
+    };
+    assert_optimum(Problem::new(&[0.1; 100], 1001), errors, 1.0, 1e-7);
+}
+
 #[test]
 fn units_change_nothing() {
     let mut state = 1_u64;

@@ -137,18 +137,20 @@ impl Search {
         let (mut how, mut setbacks) = (Differences::Cheapest, 0);
         loop {
             let before = self.point.clone();
-            let settled = self.descend(p, how, 1e-12, iterations).await?;
+            let settled =
+                self.descend(p, how, if how == Differences::Cheapest { 1e-10 } else { 1e-15 }, iterations).await?;
             if p.is_finite() && setbacks == 1 && self.objective(&self.point, p).abs() < 1e-3 {
                 self.cross_zero(how).await?;
             }
-            let gained = -self.fall(&before, p) > 1e-7;
+            let gained = -self.fall(&before, p) > 1e-7 * self.objective(&before, p).abs().clamp(1e-13, 1.0);
+            let fruitless = settled && !gained && how != Differences::Cheapest;
             let survey = self.survey().await?;
             if settled {
-                setbacks += usize::from(!gained && how != Differences::Cheapest);
+                setbacks += usize::from(fruitless);
                 how = Differences::Central(CENTRAL_STEPS[setbacks % CENTRAL_STEPS.len()]);
             }
             self.differentiate(how).await?;
-            let stationary = settled && self.is_stationary(&survey, p);
+            let stationary = settled && self.is_stationary(&survey, p, fruitless);
             match self.better_nearby(survey, p) {
                 Some(better) => {
                     self.point = better;

@@ -70,7 +70,9 @@ impl Search {
         }
         self.set_units(&survey);
         self.surveyed.clone_from(&self.point.x);
+        // Too little curvature is soon corrected, but too much hides a valley's floor.
         self.curvature.fill_with_identity();
+        self.curvature *= self.objective(&self.point, f64::INFINITY).abs().clamp(if first { 1.0 } else { 1e-12 }, 1.0);
         self.slopes.fill(0.0);
         Ok(survey)
     }
@@ -153,19 +155,23 @@ impl Search {
     }
 
     /// Whether the current point is feasible and no move within the bounds gains to first order.
-    pub(super) fn is_stationary(&self, survey: &Survey, p: f64) -> bool {
+    ///
+    /// The slope along a narrow valley is nothing beside its walls. So slopes must be small beside the objective
+    /// too, unless the search is `exhausted`: the objective may be near 0 by chance.
+    pub(super) fn is_stationary(&self, survey: &Survey, p: f64, exhausted: bool) -> bool {
         let (m, values) = (self.problem.errors, &self.point.values);
         if self.blind || self.violation(&self.point) > FEASIBLE {
             return false;
         }
         // Magnitudes have a crease at zero, where no gradient vanishes but nothing is left to gain.
         let objective = self.objective(&self.point, p);
-        if self.never_negative && objective <= 1e-10 {
+        if self.never_negative && (objective == 0.0 || exhausted && objective <= 1e-12) {
             return true;
         }
         let Some(step) = self.step(values, p, FIRST_RADIUS).filter(|step| step.feasible) else { return false };
         let active = || step.multipliers.iter().enumerate().filter(|&(_, &multiplier)| multiplier != 0.0);
-        let change = |i: usize| active().map(|(j, w)| w.abs() * survey.changes[(i, j)].max(0.0)).sum::<f64>();
+        let cap = if exhausted { f64::INFINITY } else { (objective * self.units[0]).abs() };
+        let change = |i: usize| active().map(|(j, w)| w.abs() * survey.changes[(i, j)].max(0.0)).sum::<f64>().min(cap);
         let steepest = (0..self.scale.len()).map(change).fold(0.0, f64::max);
         let rounding = 1e-9 * active().map(|(j, w)| (w * values[j]).abs()).sum::<f64>();
 
