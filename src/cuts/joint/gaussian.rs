@@ -45,6 +45,10 @@ impl Gaussian {
         reduced.iter_mut().for_each(|row| row.slopes.resize(basis.len(), 0.0));
         Some(Self(reduced))
     }
+
+    pub(super) fn rank(&self) -> usize {
+        self.0.first().map_or(0, |row| row.slopes.len())
+    }
 }
 
 impl Method for Gaussian {

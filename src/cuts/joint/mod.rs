@@ -18,6 +18,7 @@ use scores::Scores;
 use terms::{LEAST_SAMPLES, Method, Single, Term};
 use tilted::Tilted;
 
+use super::cut_loss;
 use crate::design::{Design, MAX_CORRELATED};
 use crate::sampling::mix;
 use crate::{Caveat, ErrorKind, Result, check, normal};
@@ -88,44 +89,52 @@ pub fn joint_yield(design: &Design, q: &[f64], c: &[f64], options: &JointOptions
     check::finite("q", q)?;
     check::finite("c", c)?;
     check::within("error", options.error, f64::MIN_POSITIVE, 1.0)?;
-    let max_samples = options.max_samples.unwrap_or((10_000_000_000_u64 / (k * (m + 30)) as u64).min(1 << 25) as usize);
-    check::count("max_samples", max_samples, LEAST_SAMPLES, MAX_JOINT_SAMPLES)?;
+    check::count("max_samples", options.max_samples.unwrap_or(LEAST_SAMPLES), LEAST_SAMPLES, MAX_JOINT_SAMPLES)?;
     design.require_untuned("the joint yield")?;
 
     let mut rows = Rows::new(design, q, c)?;
     if !drop_certain(&mut rows) {
         return Ok(JointYield::exact(1.0));
     }
-    let independent = rows.independent(design).filter(|rows| rows.variables.iter().all(Variable::is_normal));
+    let independent = rows.independent(design);
     let linear = independent.is_some();
     let mut rows = independent.unwrap_or(rows);
     // A singular correlation can leave a cut nothing that varies.
     if !drop_certain(&mut rows) {
         return Ok(JointYield::exact(1.0));
     }
+    if rows.rows.is_empty() {
+        return Ok(JointYield::exact(0.0));
+    }
     if !linear {
         check::count("the number of parameters beside a lognormal or a joint table", k, 1, MAX_CORRELATED)?;
     }
     let gaussian = linear && rows.variables.iter().all(Variable::is_normal);
-    let singles = single_losses(design, q, c, &rows, gaussian, mix(options.seed, 0))?;
+    let singles =
+        if linear { linear_losses(&rows, gaussian) } else { bent_losses(design, q, c, &rows, mix(options.seed, 0)) }?;
     let mut ranked: Vec<(Row, Single)> = std::mem::take(&mut rows.rows).into_iter().zip(singles).collect();
     ranked.retain(|(_, single)| single.loss + single.error > 0.0);
     ranked.sort_by(|a, b| b.1.loss.total_cmp(&a.1.loss));
     let singles: Vec<Single>;
     (rows.rows, singles) = ranked.into_iter().unzip();
 
-    // Plain draws have the smaller variance once the single losses add up to more than 1. Without a tilt, they are
-    // also the faster unless failures are rare.
+    let separated = gaussian.then(|| Gaussian::new(&rows.rows)).flatten();
+    let work = separated.as_ref().map_or(k, Gaussian::rank).max(1) * (m + 30);
+    let max_samples = options.max_samples.unwrap_or((10_000_000_000 / work as u64).min(1 << 25) as usize);
+
+    // Plain draws have the smaller variance once the single losses add up to more than 1. They also win unless
+    // failures are rare, when there is no tilt or the cap would leave cuts without samples.
     let sum: f64 = singles.iter().map(|single| single.loss).sum();
     let one_exact = singles.len() == 1 && !singles[0].sampled;
-    let whole = !one_exact && if linear { sum > 1.5 } else { sum > 0.005 };
+    let starved = max_samples < LEAST_SAMPLES * singles.len() && sum * max_samples as f64 > 50.0;
+    let whole = !one_exact && (starved || sum > if linear { 1.5 } else { 0.005 });
     let mut terms: Vec<Term> = match whole {
-        true => vec![Term::new(None, Single { loss: 1.0, error: 0.0, sampled: false })],
+        true => vec![Term::new(None, Single::exact(1.0))],
         false => singles.iter().enumerate().map(|(j, &single)| Term::new(Some(j), single)).collect(),
     };
-    let mut method: Box<dyn Method> = match gaussian.then(|| Gaussian::new(&rows.rows)).flatten() {
+    let mut method: Box<dyn Method> = match separated {
         Some(gaussian) => Box::new(gaussian),
-        None if linear && singles.iter().all(|single| !single.sampled) => Box::new(Tilted::new(rows)),
+        None if linear => Box::new(Tilted::new(rows)),
         None => Box::new(Scores::new(design, &rows, mix(options.seed, 1))),
     };
     let relative = (200.0 * options.error).max(0.002);
@@ -134,8 +143,8 @@ pub fn joint_yield(design: &Design, q: &[f64], c: &[f64], options: &JointOptions
 
     let (loss, error) = terms::total(&terms);
     let singles = if whole { singles } else { terms.iter().map(|term| term.single).collect() };
-    let (least, most) = singles.iter().fold((0.0_f64, 0.0), |(l, m), single| (l.max(single.loss), m + single.loss));
-    let (least, most) = (least.min(1.0), f64::min(most, 1.0));
+    let least = singles.iter().map(|single| single.loss - single.error).fold(0.0, f64::max).min(1.0);
+    let most = singles.iter().fold(0.0, |sum, single| sum + single.loss + single.error).clamp(least, 1.0);
     // Exact bounds correct the estimate; sampled ones give way to it.
     let exact = singles.iter().all(|single| !single.sampled && single.error == 0.0);
     let loss = if exact { loss.clamp(least, most) } else { loss.clamp(0.0, 1.0) };
@@ -160,27 +169,38 @@ fn drop_certain(rows: &mut Rows) -> bool {
     true
 }
 
-/// Exact where the sum kernel can honour the design, and otherwise from a few plain draws.
-fn single_losses(design: &Design, q: &[f64], c: &[f64], rows: &Rows, gaussian: bool, seed: u64) -> Result<Vec<Single>> {
+/// The exact losses of cuts on independent variables.
+fn linear_losses(rows: &Rows, gaussian: bool) -> Result<Vec<Single>> {
+    if gaussian {
+        return Ok(rows
+            .rows
+            .iter()
+            .map(|row| Single::exact(normal::cdf(-row.offset / tail::norm(&row.slopes))))
+            .collect());
+    }
+    let mut unit = Design::new(&vec![0.0; rows.variables.len()], &vec![1.0; rows.variables.len()])?;
+    for (i, variable) in rows.variables.iter().enumerate() {
+        unit.set_distribution(i, variable.distribution.clone())?;
+    }
+    rows.rows.iter().map(|row| kernel_loss(&unit, &row.slopes, -row.offset)).collect()
+}
+
+/// Exact for a cut that the sum kernel can honour, and otherwise from a few plain draws.
+fn bent_losses(design: &Design, q: &[f64], c: &[f64], rows: &Rows, seed: u64) -> Result<Vec<Single>> {
     const PILOT: usize = 8192;
-    let k = design.parameters();
-    let mut pilot = None;
-    let single = |(j, row): (usize, &Row)| {
-        if gaussian {
-            return Ok(Single { loss: normal::cdf(-row.offset / tail::norm(&row.slopes)), error: 0.0, sampled: false });
+    let (k, mut pilot) = (design.parameters(), None);
+    let single = |(j, row): (usize, &Row)| match kernel_loss(design, &q[row.cut * k..][..k], c[row.cut]) {
+        Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Size) => {
+            let loss = pilot.get_or_insert_with(|| scores::pilot(design, rows, PILOT, seed))[j];
+            Ok(Single { loss, error: ((loss + 3.0 / PILOT as f64) / PILOT as f64).sqrt(), sampled: true })
         }
-        match kernel_loss(design, &q[row.cut * k..][..k], c[row.cut]) {
-            Ok((loss, error)) => Ok(Single { loss, error, sampled: false }),
-            Err(error) if error.kind() == ErrorKind::Unsupported => {
-                let loss = pilot.get_or_insert_with(|| scores::pilot(design, rows, PILOT, seed))[j];
-                Ok(Single { loss, error: ((loss + 3.0 / PILOT as f64) / PILOT as f64).sqrt(), sampled: true })
-            }
-            Err(error) => Err(error),
-        }
+        single => single,
     };
     rows.rows.iter().enumerate().map(single).collect()
 }
 
-fn kernel_loss(_: &Design, _: &[f64], _: f64) -> Result<(f64, f64)> {
-    Err(crate::error::error!(Unsupported, "no kernel"))
+fn kernel_loss(design: &Design, q: &[f64], c: f64) -> Result<Single> {
+    let cut = cut_loss(design, q, c, None)?;
+    let rounding = cut.caveat.is_none() && cut.error <= 1e-9 * cut.loss.max(f64::MIN_POSITIVE);
+    Ok(Single { error: if rounding { 0.0 } else { cut.error }, ..Single::exact(cut.loss) })
 }

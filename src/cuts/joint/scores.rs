@@ -86,13 +86,14 @@ impl<'a> Scores<'a> {
         if descent.points.is_empty() {
             return Err(descent.probability);
         }
-        self.searched += 2 * REFINING_POINTS;
-        let fails = |scores: &[f64]| margin(scores) < 0.0;
+        let fails = |scores: &[f64]| {
+            self.searched += 1;
+            margin(scores) < 0.0
+        };
         let mut mixture =
             Mixture::for_region(&descent.points, descent.probability, REFINING_POINTS, &mut stream, fails);
         // For regions that the descent lost on its way.
-        let reach = normal::quantile(descent.probability.min(0.5)).powi(2);
-        mixture.add(0.1, Bell::new(vec![0.0; k], 1.0, 1.0 + reach / k as f64));
+        mixture.add(0.1, Bell::all_around(k, normal::quantile(descent.probability.min(0.5))));
         Ok(mixture)
     }
 }

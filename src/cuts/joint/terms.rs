@@ -50,6 +50,12 @@ pub(super) struct Single {
     pub(super) sampled: bool,
 }
 
+impl Single {
+    pub(super) fn exact(loss: f64) -> Self {
+        Self { loss, error: 0.0, sampled: false }
+    }
+}
+
 /// The probability that a cut fails and those before it pass, or without a cut that any fails.
 pub(super) struct Term {
     failing: Option<usize>,
@@ -82,7 +88,7 @@ impl Term {
         let mut uniform = vec![0.0; integrand.dimension()];
         if let Some(bound) = integrand.unreached() {
             if self.single.sampled {
-                self.single.loss = 0.0;
+                self.single = Single { loss: 0.0, error: bound, sampled: true };
                 (self.value, self.error) = (0.0, bound);
             }
             self.open = false;
@@ -130,7 +136,8 @@ impl Term {
         }
         // Replicates that agree say nothing of a part too small to have been drawn: allow for one draw's worth.
         let unseen = (self.squares.1.sqrt() * self.squares.0 / weight).powi(2).min(1.0);
-        let variance = scatter * REPLICATES as f64 / (REPLICATES - 1) as f64 + unseen * unseen;
+        // The divisor is that of the variance of Student's t, since the scatter is itself uncertain.
+        let variance = scatter * REPLICATES as f64 / (REPLICATES - 3) as f64 + unseen * unseen;
         self.value = self.term_of(share);
         self.error = (self.single.loss * variance.sqrt()).hypot(self.single.error);
     }

@@ -32,6 +32,11 @@ impl Bell {
         Self::with_axes(mean, axes, variances)
     }
 
+    /// Centered on the origin, and wide enough to reach `distance` in every direction.
+    pub(crate) fn all_around(dimension: usize, distance: f64) -> Self {
+        Self::new(vec![0.0; dimension], 1.0, 0.7 + distance * distance / dimension as f64)
+    }
+
     fn with_axes(mean: Vec<f64>, axes: Vec<Vec<f64>>, variances: Vec<f64>) -> Self {
         let others = (mean.len() - axes.len()) as f64;
         let drawn = |share: f64, widen: &dyn Fn(f64) -> f64| {

@@ -17,7 +17,7 @@ pub(crate) struct Weighted {
 struct Part {
     share: f64,
     bell: Bell,
-    /// The fits in a row that gave it too few points.
+    /// The fits in a row that gave it next to no points.
     idle: usize,
 }
 
@@ -25,8 +25,16 @@ struct Part {
 pub(crate) struct Mixture(Vec<Part>);
 
 impl Mixture {
+    /// The most rounds in which a cheap function refines a mixture.
+    const REFINEMENTS: usize = 3;
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// The parts' means. After a fit the largest share is first.
+    pub(crate) fn means(&self) -> impl Iterator<Item = &[f64]> {
+        self.0.iter().map(|part| part.bell.mean())
     }
 
     /// Adds a part that takes `share` of the draws, or all if it is the first.
@@ -103,8 +111,10 @@ impl Mixture {
             let belongs: Vec<f64> = logs.iter().zip(&totals).map(|(log, total)| (log - total).exp()).collect();
             masses.push(belongs.iter().zip(failures).map(|(b, f)| b * (f.log_weight - top).exp()).sum::<f64>());
             let members: Vec<usize> = (0..points.len()).filter(|&at| belongs[at] > 0.01).collect();
-            if members.iter().map(|&at| belongs[at]).sum::<f64>() < 2.5 {
-                part.idle += 1;
+            // A wide part has far to go and little to lose; a narrow one is moved only by good evidence.
+            let (count, wide) = (members.iter().map(|&at| belongs[at]).sum::<f64>(), part.bell.spread() > 1.5);
+            part.idle = if count < if wide { 2.5 } else { 0.5 } { part.idle + 1 } else { 0 };
+            if count < if wide { 2.5 } else { 2.0 + (points[0].len() as f64).min(20.0) } {
                 moving.push(false);
                 continue;
             }
@@ -118,7 +128,6 @@ impl Mixture {
                 power *= 0.8;
             }
             part.bell = part.bell.refitted(&members.iter().map(|&at| points[at]).collect::<Vec<_>>(), &tempered(power));
-            part.idle = 0;
             moving.push(power < 0.5);
         }
         self.share_out(&masses, &moving);
@@ -133,7 +142,7 @@ impl Mixture {
             let mass = mass / total;
             part.share = match (moving, part.idle) {
                 (true, _) => mass.max(even),
-                (false, 0 | 1) if mass > 1e-5 || part.idle == 1 => 0.5 * (mass + part.share).max(0.3 * even),
+                (false, 0..=2) if mass > 1e-5 || part.idle > 0 => 0.5 * (mass + part.share).max(0.3 * even),
                 _ if mass > 1e-3 => mass.max(0.15 * even),
                 _ => 0.0,
             };
@@ -163,7 +172,7 @@ impl Mixture {
     }
 
     /// The mixture for the failures of a cheap function, from a descent's `points` of the given `probability`.
-    /// `count` draws refine it, twice.
+    /// One part may serve better than many, so both are refined by rounds of `count` draws and share by merit.
     pub(crate) fn for_region(
         points: &[Vec<f64>],
         probability: f64,
@@ -172,17 +181,31 @@ impl Mixture {
         mut fails: impl FnMut(&[f64]) -> bool,
     ) -> Self {
         let distance = normal::quantile(probability.min(0.5));
-        let mut mixture = Self::around(points, 0.4 * distance * distance - 2.0, 1.0, 16);
-        mixture.add(0.3, Self::around(points, f64::MIN, 1.0, 1).0.swap_remove(0).bell);
-        for _ in 0..2 {
-            let draws = (0..count).map(|_| {
-                let mut point: Vec<f64> = points[0].iter().map(|_| stream.normal()).collect();
-                mixture.draw(stream.uniform(), &mut point);
-                point
-            });
-            let weighted = |point: Vec<f64>| Weighted { log_weight: mixture.log_weight(&point), point };
-            let failures: Vec<Weighted> = draws.filter(|point| fails(point)).map(weighted).collect();
-            mixture.refit(&failures);
+        let mut refined = |mut mixture: Self| {
+            let mut merit = 0.0;
+            for _ in 0..Self::REFINEMENTS {
+                let draws = (0..count).map(|_| {
+                    let mut point: Vec<f64> = points[0].iter().map(|_| stream.normal()).collect();
+                    mixture.draw(stream.uniform(), &mut point);
+                    point
+                });
+                let weighted = |point: Vec<f64>| Weighted { log_weight: mixture.log_weight(&point), point };
+                let failures: Vec<Weighted> = draws.filter(|point| fails(point)).map(weighted).collect();
+                let weights: Vec<f64> = failures.iter().map(|failure| failure.log_weight.exp()).collect();
+                merit = effective_count(&weights);
+                if merit > 0.2 * count as f64 {
+                    break;
+                }
+                mixture.refit(&failures);
+            }
+            (mixture, 1.0 + merit * merit)
+        };
+        let (mut mixture, merit) = refined(Self::around(points, 0.4 * distance * distance - 2.0, 1.0, 16));
+        if mixture.0.len() > 1 {
+            let (single, rival) = refined(Self::around(points, f64::MIN, 1.0, 1));
+            // Many parts may mean yet more regions, which the merit of those that were found does not show.
+            let least = 0.03 * mixture.0.len() as f64;
+            mixture.join((rival / (merit + rival)).clamp(least, 0.85), single);
         }
         mixture
     }

@@ -28,7 +28,7 @@ pub(crate) fn moved(from: &[f64], step: f64, direction: &[f64]) -> Vec<f64> {
 }
 
 /// The number of equal weights that would average as well as these (Kish, 1965).
-pub(crate) fn effective_count(weights: &[f64]) -> f64 {
+fn effective_count(weights: &[f64]) -> f64 {
     let largest = weights.iter().copied().fold(0.0, f64::max);
     if largest == 0.0 {
         return 0.0;
