@@ -1,9 +1,151 @@
-//! Tuning after manufacture.
+//! The yield with tuning (Bandler and Abdel-Malek, SOC-209): `P(some setting within the ranges meets every spec)`.
+//!
+//! Each random outcome is simulated at the setting that a model advises, and most pass there. A failure is searched
+//! on the simulator, unless the model is sure of it; a random share of those is searched too, as an audit.
 
+mod advice;
+mod planes;
+mod tally;
+mod tuner;
+
+use std::sync::Arc;
+
+use advice::Adviser;
+use tally::Tally;
+use tuner::{Ending, Judge, Slopes, Verdict, tune};
+
+use super::Estimate;
 use super::lab::Lab;
+use super::rare::lockstep::Lockstep;
+use super::surrogate::quadratic_terms;
+use crate::Result;
 use crate::design::Design;
+use crate::sampling::{Stream, mix};
+
+/// The most numbers, points and responses together, in the first simulations of a batch.
+const BATCH_VALUES: usize = 1 << 18;
+
+/// The outcomes on which a new model must do as well as the old one did.
+const TRIAL: usize = 24;
+
+/// Each tuned parameter and its range.
+struct Knobs(Vec<(usize, f64)>);
+
+impl Knobs {
+    /// An outcome at a setting, which has each knob from -1 to 1.
+    fn turned(&self, outcome: &[f64], setting: &[f64]) -> Vec<f64> {
+        let mut point = outcome.to_vec();
+        self.0.iter().zip(setting).for_each(|(&(i, range), t)| point[i] += range * t);
+        point
+    }
+}
 
 /// Estimates the yield of a tuned `design` from at most `budget` new simulations, publishing as it goes.
-pub(super) async fn estimate(_lab: &mut Lab, _design: &Design, _budget: usize) -> crate::Result<super::Estimate> {
-    Err(crate::error::error!(Unsupported, "tuning is not built yet"))
+pub(super) async fn estimate(lab: &mut Lab, design: &Design, budget: usize) -> Result<Estimate> {
+    let (k, m) = (design.parameters(), lab.specs.responses());
+    let knobs = Knobs((0..k).map(|i| (i, design.tuning_range(i))).filter(|knob| knob.1 > 0.0).collect());
+    let spared = lab.remaining().saturating_sub(budget);
+    let (mut stream, search_cost) = (Stream::new(lab.next_seed()), 12 * (knobs.0.len() + 1));
+
+    // Well tuned outcomes all have the same responses, so the model learns from random settings.
+    let lessons = (3 * quadratic_terms(k)).max(24).min(budget / 8).min(BATCH_VALUES / (k + m));
+    let mut points = Vec::new();
+    for outcome in draw(design, &mut stream, lessons).chunks_exact(k) {
+        points.extend(knobs.turned(outcome, &knobs.0.iter().map(|_| 2.0 * stream.uniform() - 1.0).collect::<Vec<_>>()));
+    }
+    let responses = lab.simulate(&points).await?;
+    let judge = Arc::new(Judge::new(&lab.specs, &responses));
+    let mut run = Run { design, knobs: &knobs, spared, stream, tally: Tally::new(m), judge, hint: None };
+
+    let (mut adviser, mut fitted) = (Adviser::new(lab, design, &knobs), lab.known().count());
+    // The simulations for each outcome, and the share that needed a search: guesses, then as batches have shown.
+    let (mut cost, mut doubt) = (search_cost as f64, 0.0);
+    loop {
+        let (estimate, left, done) = (run.tally.estimate(), lab.remaining() - spared, run.tally.outcomes);
+        lab.publish_estimate(design, &estimate);
+        let narrow = lab.options.estimate.interval_width.is_some_and(|width| estimate.high - estimate.low <= width);
+        if left == 0 || (done > 0 && (narrow || left < search_cost + cost as usize)) {
+            return Ok(estimate);
+        }
+        let rival = (doubt > 0.05 && lab.known().count() > 2 * fitted).then(|| Adviser::new(lab, design, &knobs));
+        // Part of the budget is held back, so that a batch dearer than the last still has its searches finished.
+        let affordable = (0.6 * left.saturating_sub(search_cost) as f64 / cost) as usize;
+        let most = if rival.is_some() { TRIAL } else { done.max(TRIAL) };
+        let count = affordable.min(most).min(BATCH_VALUES / (k + m) / knobs.0.len()).max(1);
+        fitted = if rival.is_some() { lab.known().count() } else { fitted };
+        let searched = run.batch(lab, rival.as_ref().unwrap_or(&adviser), count).await? as f64;
+        let spent = (left + spared - lab.remaining()) as f64;
+        let memory = if done == 0 { 2.0 } else { 4.0 + 0.1 * done as f64 };
+        cost = (spent + memory * cost) / (count as f64 + memory);
+        if rival.is_none() || searched < doubt * count as f64 {
+            doubt = (searched + memory * doubt) / (count as f64 + memory);
+            adviser = rival.unwrap_or(adviser);
+        }
+    }
+}
+
+fn draw(design: &Design, stream: &mut Stream, count: usize) -> Vec<f64> {
+    let mut outcomes = vec![0.0; count * design.parameters()];
+    stream.fill_mu(design, &mut outcomes);
+    design.place(&mut outcomes);
+    outcomes
+}
+
+struct Run<'a> {
+    design: &'a Design,
+    knobs: &'a Knobs,
+    /// The simulations of the study's budget that are not for this estimate.
+    spared: usize,
+    stream: Stream,
+    tally: Tally,
+    judge: Arc<Judge>,
+    /// The slopes that a search measured last.
+    hint: Option<Slopes>,
+}
+
+impl Run<'_> {
+    /// Judges `count` outcomes, and counts those that the adviser got wrong or was unsure of.
+    async fn batch(&mut self, lab: &mut Lab, adviser: &Adviser<'_>, count: usize) -> Result<usize> {
+        let (k, m, knobs) = (self.design.parameters(), lab.specs.responses(), self.knobs);
+        let outcomes = draw(self.design, &mut self.stream, count);
+        let outcomes: Vec<&[f64]> = outcomes.chunks_exact(k).collect();
+        let advice: Vec<(Vec<f64>, bool)> = outcomes.iter().map(|outcome| adviser.advise(outcome)).collect();
+        let points: Vec<f64> =
+            outcomes.iter().zip(&advice).flat_map(|(x, advice)| knobs.turned(x, &advice.0)).collect();
+        let responses = lab.simulate(&points).await?;
+        let first: Vec<&[f64]> = responses.chunks_exact(m).collect();
+
+        // Outcomes come in random order, so the first presumed failures are a fair sample of them all.
+        let failed = (0..count).filter(|&at| !lab.specs.passes(first[at]));
+        let (presumed, doubtful): (Vec<usize>, Vec<usize>) = failed.partition(|&at| advice[at].1);
+        let (audits, seed) = (&presumed[..self.tally.audits(presumed.len())], lab.next_seed());
+        let search = |&at: &usize| {
+            let (judge, setting) = (Arc::clone(&self.judge), advice[at].0.clone());
+            (at, tune(judge, setting, first[at].to_vec(), self.hint.clone(), mix(seed, at as u64)))
+        };
+        let mut searches = Lockstep::new(audits.iter().chain(&doubtful).map(search));
+        let mut answers = Vec::new();
+        while let Some((tags, settings)) = searches.step(answers, lab.remaining() - self.spared) {
+            let points: Vec<f64> =
+                tags.iter().zip(&settings).flat_map(|(&at, t)| knobs.turned(outcomes[at], t)).collect();
+            answers = lab.simulate(&points).await?.chunks_exact(m).map(<[f64]>::to_vec).collect();
+        }
+
+        self.tally.outcomes += count;
+        let mut wrong = doubtful.len();
+        for (at, ending) in searches.ended {
+            let undecided = || Ending { verdict: Verdict::Undecided, responses: first[at].to_vec(), slopes: None };
+            let Ending { verdict, responses, slopes } = ending.unwrap_or_else(undecided);
+            if advice[at].1 {
+                wrong += if verdict == Verdict::Passes { presumed.len() / audits.len() } else { 0 };
+                self.tally.add_audit(&lab.specs, verdict, &responses, presumed.len() as f64 / audits.len() as f64);
+            } else {
+                self.tally.add(&lab.specs, verdict, &responses, 1.0);
+            }
+            if slopes.is_some() && (verdict == Verdict::Passes || self.hint.is_none()) {
+                self.hint = slopes;
+            }
+        }
+        Ok(wrong)
+    }
 }
