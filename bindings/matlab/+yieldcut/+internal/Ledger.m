@@ -1,0 +1,90 @@
+classdef Ledger < handle
+    %LEDGER Runs a simulator, and holds each answer from the moment it exists.
+    properties
+        % The number of responses, or [] until an answer shows it.
+        m
+        k
+        points = {}
+        responses = {}
+    end
+
+    methods
+        function ledger = Ledger(k, m)
+            ledger.k = k;
+            ledger.m = m;
+        end
+
+        function run(ledger, how, points)
+            n = size(points, 1);
+            count = n;
+            if how.vectorized
+                % Enough pieces to keep a usual pool busy.
+                count = min(n, 1 + 31 * how.parallel);
+            end
+            pieces = mat2cell(points, diff(round((0:count) * n / max(count, 1))), ledger.k);
+            simulate = how.simulate;
+            if ~how.parallel
+                for j = 1:count
+                    ledger.add(pieces{j}, simulate(pieces{j}));
+                end
+                return
+            end
+            answers = cell(1, count);
+            failures = cell(1, count);
+            parfor j = 1:count
+                [answers{j}, failures{j}] = yieldcut.internal.attempt(simulate, pieces{j});
+            end
+            for j = find(cellfun(@isempty, failures))
+                try
+                    ledger.add(pieces{j}, answers{j});
+                catch caught
+                    failures{j} = caught;
+                end
+            end
+            failed = find(~cellfun(@isempty, failures), 1);
+            if ~isempty(failed)
+                rethrow(failures{failed});
+            end
+        end
+
+        function add(ledger, points, answer)
+            % A lone NaN is a failure, and does not show how many responses there are.
+            if ~(isfloat(answer) && isreal(answer) && isscalar(answer) && isnan(answer))
+                answer = yieldcut_mex('responses', 'the result of simulate', answer, size(points, 1), ledger.m);
+                ledger.m = size(answer, 2);
+            end
+            ledger.points{numel(ledger.responses) + 1} = points;
+            ledger.responses{end + 1} = answer;
+        end
+
+        function simulated = contents(ledger)
+            % Ctrl-C may have come between a point and its answer.
+            rows = ledger.responses;
+            at = ledger.points(1:numel(rows));
+            width = max([ledger.m, 1]);
+            for j = find(cellfun(@isscalar, rows))
+                rows{j} = repmat(double(full(rows{j})), size(at{j}, 1), width);
+            end
+            simulated = struct('points', vertcat(zeros(0, ledger.k), at{:}), ...
+                'responses', vertcat(zeros(0, width), rows{:}));
+        end
+
+        function yes = is_empty(ledger)
+            yes = isempty(ledger.responses);
+        end
+
+        function answer = take(ledger, point)
+            % Gives up the first answer for a point, or []. A point asked for twice is simulated twice.
+            held = ledger.contents();
+            row = find(all(held.points == point, 2), 1);
+            answer = held.responses(row, :);
+            held.points(row, :) = [];
+            held.responses(row, :) = [];
+            ledger.responses = {};
+            ledger.points = {held.points};
+            if ~isempty(held.points)
+                ledger.responses = {held.responses};
+            end
+        end
+    end
+end

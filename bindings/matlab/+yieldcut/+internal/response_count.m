@@ -1,0 +1,6 @@
+function m = response_count(specs)
+%RESPONSE_COUNT The number of responses that specs are for, or [] if their limits apply to any number.
+yieldcut.internal.fields('specs', specs, {'lower', 'upper'});
+counts = [numel(specs.lower), numel(specs.upper)];
+m = counts(find(counts > 1, 1));
+end

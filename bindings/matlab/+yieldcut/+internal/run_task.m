@@ -1,0 +1,51 @@
+function study = run_task(simulate, design, specs, task, given)
+%RUN_TASK Runs a study to its end. However it ends, its simulations are left for yieldcut.last_simulated.
+how = yieldcut.internal.simulator(simulate, given);
+running = {'vectorized', how.vectorized, 'parallel', how.parallel, ...
+    'batch_size', given.batch_size, 'progress', given.progress};
+settings = yieldcut.internal.pairs(rmfield(given, [running(1:2:end), {'simulated'}]));
+values = yieldcut_mex('design_values', design);
+k = numel(values.nominal);
+m = yieldcut.internal.response_count(specs);
+simulated = given.simulated;
+if ~isempty(simulated)
+    simulated = yieldcut.internal.simulations(simulated, k, m);
+    if ~isempty(simulated.points)
+        m = size(simulated.responses, 2);
+    else
+        simulated = [];
+    end
+end
+ledger = yieldcut.internal.Ledger(k, m);
+if isempty(m)
+    count_responses(yieldcut.Study(design, specs, task, settings{:}), ledger, how);
+    probe = yieldcut.Study(design, specs, task, 'responses', ledger.m, settings{:});
+    settings = [settings, {'max_simulations', budget_left(probe, ledger.contents())}];
+end
+study = yieldcut.Study(design, specs, task, 'responses', ledger.m, 'simulated', simulated, settings{:});
+study.ledger = ledger;
+cleanup = onCleanup(@() yieldcut.internal.kept(study.simulated));
+study.run(simulate, running{:});
+end
+
+function count_responses(probe, ledger, how)
+% Only a simulation can tell how many responses there are. The study's own first points waste nothing.
+cleanup = onCleanup(@() yieldcut.internal.kept(ledger.contents()));
+point = probe.ask(1);
+while ~isempty(point)
+    ledger.run(how, point);
+    if ~isempty(ledger.m)
+        return
+    end
+    probe.tell(NaN);
+    point = probe.ask(1);
+end
+end
+
+function budget = budget_left(probe, held)
+% The budget stands unless the true number of responses leads the study to other points than those simulated.
+budget = [];
+if ~isempty(held.points) && ~isequal(probe.ask(1), held.points(1, :))
+    budget = max(probe.result('max_simulations') - size(held.points, 1), 1);
+end
+end

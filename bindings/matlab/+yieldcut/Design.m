@@ -1,0 +1,33 @@
+function design = Design(nominal, tolerance, varargin)
+%DESIGN What varies: an outcome is nominal + tolerance .* mu, with mu random.
+%   DESIGN = yieldcut.Design(NOMINAL, TOLERANCE, NAME, VALUE, ...) gives a plain struct, which can be saved, edited
+%   and sent to workers. TOLERANCE, and the options marked *, take one value for all parameters or one for each.
+%
+%   'distribution' *     Of mu: yieldcut.Uniform() by default. Several go in a cell array.
+%   'relative' *         True makes a tolerance a fraction of its nominal.
+%   'correlation'        A k-by-k matrix.
+%   'bounds'             [LOWEST; HIGHEST] or {LOWEST, HIGHEST}, for the nominals that a task may choose.
+%                        Equal bounds fix a nominal.
+%   'tuning' *           How far a parameter can be adjusted after manufacture.
+%   'relative_tuning' *  Whether that is a fraction of the nominal; by default, if the tolerance is.
+%   'joint_cells'        A yieldcut.JointCells.
+%
+%   The field 'first' keeps the values by which yieldcut.Samples and yieldcut.Curve were placed.
+%
+%   See also yieldcut.Specs, yieldcut.with_values, yieldcut.sample.
+narginchk(2, Inf);
+given = yieldcut.internal.options(varargin, {'distribution', yieldcut.Uniform(), 'relative', false, ...
+    'correlation', [], 'bounds', [], 'tuning', 0, 'relative_tuning', [], 'joint_cells', []}, 4);
+design.nominal = yieldcut_mex('vector', 'nominal', nominal, []);
+k = numel(design.nominal);
+design.tolerance = yieldcut_mex('each', 'tolerance', tolerance, k);
+for name = fieldnames(given)'
+    design.(name{1}) = given.(name{1});
+end
+if isstruct(given.distribution) && ~isscalar(given.distribution)
+    design.distribution = num2cell(given.distribution);
+end
+design.bounds = yieldcut.internal.bounds(given.bounds, k);
+design.first = [design.nominal; design.tolerance];
+[~] = yieldcut_mex('design_values', design);
+end

@@ -1,0 +1,142 @@
+/* Studies by ask and tell. */
+#include <string.h>
+
+#include "gateway.h"
+
+enum { MAX_ASKED_VALUES = 1 << 24, MAX_RESPONSES = 1 << 20 };
+
+static void study_new(Inputs in) {
+    int32_t k;
+    double *lower, *upper;
+    const yc_design *design = read_design(in[1], &k);
+    const int32_t m = read_count("responses", in[3]), task = read_choice("task", in[4], "TASK");
+    /* The library's own limit is lower; this one only keeps a scalar limit from being repeated at great cost. */
+    if (m > MAX_RESPONSES) fail("size", "responses is %d, which is more than a study takes", m);
+    read_specs(in[2], m, &lower, &upper);
+    Handle *handle = add_handle(in[0], STUDY);
+    check(yc_study_new(design, m, lower, upper, task, &handle->study));
+    check(yc_study_sizes(handle->study, &handle->k, &handle->m));
+}
+
+/* A row for each parameter, or one list for all. */
+static Array read_parts(const char *name, const mxArray *given, int32_t k) {
+    const Array all = read_all(name, given);
+    if (all.rows != 1 && all.columns != 1) return read_matrix(name, given, k, ANY);
+    const Array list = read_vector(name, given, ANY);
+    double *values = allocate(name, (double)k * list.count, sizeof *values);
+    for (int32_t i = 0; i < k * list.count; i++) values[i] = list.values[i % list.count];
+    return (Array){values, k * list.count, k, list.count};
+}
+
+static yc_status set_option(const Handle *handle, const mxArray *which, const mxArray *given) {
+    const char *name = read_text("option", which);
+    yc_study *study = handle->study;
+    if (!strcmp(name, "seed")) return yc_study_set_seed(study, read_seed(given));
+    const int32_t option = read_choice("option", which, "OPTION");
+    Array values;
+    switch (option) {
+    case YC_OPTION_COST: return yc_study_set(study, option, read_choice(name, given, "COST"));
+    case YC_OPTION_SCHEME: return yc_study_set(study, option, read_choice(name, given, "SCHEME"));
+    case YC_OPTION_WORST_SIDE: return yc_study_set(study, option, read_choice(name, given, "SIDE"));
+    case YC_OPTION_COST_WEIGHTS:
+    case YC_OPTION_MIN_TOLERANCE:
+    case YC_OPTION_MAX_TOLERANCE:
+    case YC_OPTION_SERIES: return yc_study_set_array(study, option, handle->k, read_each(name, given, handle->k));
+    case YC_OPTION_PART_TOLERANCES:
+    case YC_OPTION_PART_PRICES: values = read_parts(name, given, handle->k); break;
+    default: values = read_vector(name, given, 1);
+    }
+    return yc_study_set_array(study, option, values.count, values.values);
+}
+
+static void study_set(Inputs in) { check(set_option(read_handle(in[0], STUDY), in[1], in[2])); }
+
+static void study_set_specs(Inputs in) {
+    const Handle *handle = read_handle(in[0], STUDY);
+    double *lower, *upper;
+    read_specs(in[1], handle->m, &lower, &upper);
+    check(yc_study_set_specs(handle->study, lower, upper));
+}
+
+static void study_add_simulations(Inputs in) {
+    const Handle *handle = read_handle(in[0], STUDY);
+    const Array points = read_matrix("points", in[1], ANY, handle->k);
+    const Array responses = read_matrix("responses", in[2], points.rows, handle->m);
+    check(yc_study_add_simulations(handle->study, points.rows, points.values, responses.values));
+}
+
+/* Gives `points`, and with them `tolerances` if they are the nominals of designs to cost. */
+static void study_ask(Inputs in) {
+    Handle *handle = read_handle(in[0], STUDY);
+    const int32_t k = handle->k, most = read_count("most", in[1]);
+    if (most == 0) fail("value", "most is 0; it must be at least 1");
+    const int32_t capacity = most < MAX_ASKED_VALUES / k ? most : MAX_ASKED_VALUES / k;
+    double *points = output("points", capacity, k);
+    handle->wants_costs = check(yc_study_ask(handle->study, capacity, points, &handle->asked)) == YC_WANTS_COSTS;
+    if (handle->wants_costs) {
+        check(yc_study_ask_costs(handle->study, capacity, points, output("tolerances", capacity, k), &handle->asked));
+    }
+    keep_rows(handle->asked);
+}
+
+/* The last input is what to call the answer in an error. */
+static void study_tell(Inputs in) {
+    Handle *handle = read_handle(in[0], STUDY);
+    if (handle->asked == 0) fail("order", "no batch awaits an answer; ask first");
+    const int32_t width = handle->wants_costs ? 1 : handle->m;
+    const Array answer = read_responses(read_text("name", in[2]), in[1], handle->asked, width);
+    check(yc_study_tell(handle->study, answer.rows, answer.values));
+    handle->asked = 0;
+}
+
+static void study_stop(Inputs in) { check(yc_study_stop(read_handle(in[0], STUDY)->study)); }
+
+/* The second input says whether to warn of a caveat. */
+static void study_status(Inputs in) {
+    const yc_study *study = read_handle(in[0], STUDY)->study;
+    const yc_status status = check(yc_study_result(study, YC_RESULT_SIMULATIONS, 0, NULL, NULL));
+    if (read_flag("warn", in[1])) output_status(status);
+    else output_array("status", mxCreateString(word_of("STATUS", status)));
+}
+
+/* The values in one row, or [] if the study has not found them. */
+static void study_result(Inputs in) {
+    const yc_study *study = read_handle(in[0], STUDY)->study;
+    int32_t n, result = read_choice("name", in[1], "RESULT");
+    const yc_status status = yc_study_result(study, result, 0, NULL, &n);
+    if (status == YC_ERROR_UNAVAILABLE) {
+        output(NULL, 0, 0);
+        return;
+    }
+    check(status);
+    check(yc_study_result(study, result, n, output(NULL, 1, n), NULL));
+}
+
+static void study_design(Inputs in) {
+    yc_design **design = design_slot();
+    check(yc_study_design(read_handle(in[0], STUDY)->study, design));
+    output_design(*design);
+}
+
+static void study_simulations(Inputs in) {
+    const Handle *handle = read_handle(in[0], STUDY);
+    int32_t n;
+    check(yc_study_simulations(handle->study, 0, NULL, NULL, &n));
+    double *points = output("points", n, handle->k), *responses = output("responses", n, handle->m);
+    check(yc_study_simulations(handle->study, n, points, responses, NULL));
+}
+
+const Command study_commands[] = {
+    {"study_ask", 2, study_ask},
+    {"study_tell", 3, study_tell},
+    {"study_new", 5, study_new},
+    {"study_set", 3, study_set},
+    {"study_set_specs", 2, study_set_specs},
+    {"study_add_simulations", 3, study_add_simulations},
+    {"study_stop", 1, study_stop},
+    {"study_status", 2, study_status},
+    {"study_result", 2, study_result},
+    {"study_design", 1, study_design},
+    {"study_simulations", 1, study_simulations},
+    {NULL, 0, NULL},
+};

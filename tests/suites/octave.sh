@@ -1,0 +1,42 @@
+# docs/matlab.md and the tests of bindings/matlab, in Octave, against an installed library.
+source "$(dirname "$0")/common.bash"
+needs "octave octave-dev" mkoctfile --version
+needs gnuplot-nox gnuplot --version
+needs fonts-freefont-otf sh -c 'fc-list | grep FreeSans'
+needs python3 python3 --version
+
+BINDING=$ROOT/bindings/matlab
+session() { octave-cli --quiet --norc --no-history "$@"; }
+
+PYTHONPATH=$ROOT/tools python3 "$BINDING/generate.py" --check
+# The three that take a callback have their loops in M code instead, on ask and tell.
+for export in $(grep -oP '^\w+ \Kyc_\w+(?=\()' "$ROOT/include/yieldcut.h" | grep -vxE 'yc_(study_run|flopt4|model4)'); do
+    grep -q "\b$export(" "$BINDING"/src/*.c || fail "the gateway does not call $export"
+done
+for command in $(grep -ohP '\{"\K\w+(?=", \d+, \w+\})' "$BINDING"/src/*.c | grep -vx handles); do
+    grep -rq "'$command'" "$BINDING/+yieldcut" || fail "the package does not use the gateway's $command"
+done
+
+install_library
+extract docs/matlab.md
+package="$PWD/my toolbox"
+CFLAGS="-O2 -std=c99 -pedantic $STRICT" session --path "$BINDING" \
+    --eval "yieldcut_build('prefix', '$PREFIX', 'destination', '$package')"
+export OCTAVE_PATH=$package
+LD_LIBRARY_PATH= session center_lowpass.m | matches_c
+headless='warning off Octave:gnuplot-graphics'
+session --eval "$headless; center_lowpass; drive; resume; draw" >/dev/null
+session kernels.m | diff - kernels.out
+
+OCTAVE_PATH=$package:$BINDING/tests
+session --eval "$headless; run_tests"
+session --eval survives_clearing
+
+# Only an interactive session outlives Ctrl-C. Job control keeps the shell from making it ignore the signal.
+printf '%s\n' "interrupted('run')" "interrupted('check')" exit >typed
+set -m
+octave-cli --quiet --norc --no-history --interactive --no-line-editing <typed >interrupted.out 2>&1 &
+set +m
+while [ ! -f waiting ] && kill -0 $! 2>/dev/null; do sleep 0.1; done
+kill -INT $! || true
+wait $! && grep -q 'resumed after Ctrl-C' interrupted.out || fail "after Ctrl-C: $(cat interrupted.out)"
