@@ -64,7 +64,13 @@ impl Bell {
         (0..panels as usize).flat_map(move |panel| self.slice(start + width * panel as f64, width))
     }
 
-    /// The same for one narrow interval.
+    /// How many panels of quadrature the density needs between two values of `Y`.
+    pub fn panels(&self, from: f64, to: f64) -> f64 {
+        let steepest = (self.low + from / self.sigma).abs().max((self.low + to / self.sigma).abs());
+        (to - from) / self.sigma * (0.4 + 0.1 * steepest)
+    }
+
+    /// A rule like `rule` for one narrow interval.
     pub fn slice(self, start: f64, width: f64) -> impl Iterator<Item = (f64, f64)> {
         gauss(start, width).map(move |(x, weight)| (x, weight * self.density(x)))
     }
@@ -179,7 +185,8 @@ fn mills(z: c64) -> (c64, c64) {
     (ratio, 1.0 - z * ratio)
 }
 
-fn gauss(start: f64, width: f64) -> impl Iterator<Item = (f64, f64)> {
+/// The nodes and weights of one panel.
+pub(super) fn gauss(start: f64, width: f64) -> impl Iterator<Item = (f64, f64)> {
     let half = 0.5 * width;
     GAUSS.into_iter().flat_map(move |(x, weight)| [-x, x].map(|x| (start + half * (1.0 + x), half * weight)))
 }

@@ -7,7 +7,7 @@ use std::collections::binary_heap::PeekMut;
 
 use super::term::{Form, Term};
 use super::tree::{CORNER_COST, Part, Query, Tree};
-use super::wide::Wide;
+use super::wide::{Running, Wide};
 use crate::check;
 
 /// The most sums in a list: 42 two-point terms with no two sums equal, in 64 MB for each list.
@@ -145,21 +145,19 @@ impl Lists {
             }
         }
         let mut before = check::filled("sums", 0.0, second.len() + 1).ok()?;
-        let mut running = Wide::default();
+        let mut running = Running::default();
         for (before, atom) in before[1..].iter_mut().zip(second) {
-            let next = Wide::difference(running.high, -atom.weight);
-            running = Wide { low: running.low + next.low, ..next };
-            *before = running.high + running.low;
+            running.add(atom.weight);
+            *before = running.total();
         }
         // The density of the whole, given each entry.
         let wanted = |list: &[Atom]| if tree.moments.is_empty() || range == 0.0 { 0 } else { list.len() };
         let mut densities =
             [check::filled("sums", 0.0, wanted(first)).ok()?, check::filled("sums", 0.0, wanted(second)).ok()?];
 
-        let (mut total, mut passed) = (Part::default(), Wide::default());
+        let (mut total, mut passed) = (Part::default(), Running::default());
         for (i, left, start, end) in self.windows(query.position, range) {
-            let next = Wide::difference(passed.high, -first[i].weight * before[start]);
-            passed = Wide { low: passed.low + next.low, ..next };
+            passed.add(first[i].weight * before[start]);
             for (j, atom) in second.iter().enumerate().take(end).skip(start) {
                 let weight = first[i].weight * atom.weight;
                 let part = tree.solve(Query::cdf(left - atom.at, query.weight * weight))?;
@@ -170,7 +168,7 @@ impl Lists {
                 }
             }
         }
-        total.value += passed.high + passed.low;
+        total.value += passed.total();
         total.error += f64::EPSILON * (2 * terms.len()) as f64 * total.value;
         if total.slope != 0.0 && !densities[0].is_empty() {
             self.add_moments(terms, &densities, query.weight, &mut tree.moments)?;

@@ -13,7 +13,7 @@ use super::lanes::{Complex, Real, Rotation};
 use super::plan::{Plan, Sums};
 use super::term::{Form, POINT, Piece, Pieces, Term, tilted_uniform};
 use super::tree::{Part, Query};
-use super::wide::Wide;
+use super::wide::{Running, Wide};
 
 /// Vectors in a block. Each block starts its rotations afresh, which bounds their drift.
 const BLOCK: usize = 32;
@@ -69,12 +69,9 @@ impl Line {
 /// The uniform terms' phases are taken about their middles, which add up to this.
 fn center(terms: &[Term], tilt: f64) -> Wide {
     let uniform = terms.iter().filter(|term| matches!(term.form, Form::Uniform));
-    let (mut sum, mut lost) = (0.0, 0.0);
-    for term in uniform {
-        let next = Wide::difference(sum, -0.5 * term.span.high.min(FAR / tilt));
-        (sum, lost) = (next.high, lost + next.low);
-    }
-    Wide::difference(sum, -lost)
+    let mut sum = Running::default();
+    uniform.for_each(|term| sum.add(0.5 * term.span.high.min(FAR / tilt)));
+    Wide::difference(sum.high, -sum.low)
 }
 
 fn turns_per_node(plan: &Plan, distance: Wide) -> f64 {

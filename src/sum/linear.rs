@@ -2,7 +2,7 @@
 
 use super::bell::{Bell, CEILING, FLOOR};
 use super::term::Term;
-use super::wide::{SMALLEST, Wide};
+use super::wide::{Exact, SMALLEST, Wide};
 use crate::design::{Design, JointTable, Shape};
 use crate::error::ensure;
 use crate::{Result, check};
@@ -78,6 +78,7 @@ pub(super) enum Role {
 pub(super) struct Linear<'a> {
     pub parameters: Parameters<'a>,
     pub slope: &'a [f64],
+    offset: f64,
     /// Lengths here are those of `f` times `2^exponent`.
     pub exponent: i32,
     /// `f` at the nominals.
@@ -97,7 +98,7 @@ impl<'a> Linear<'a> {
         }
         let table = parameters.design().and_then(Design::table);
         let table = table.filter(|table| table.parameters().iter().any(|&i| slope[i] != 0.0));
-        let mut linear = Self { parameters, slope, exponent, center, normal: 0.0, table };
+        let mut linear = Self { parameters, slope, offset, exponent, center, normal: 0.0, table };
         let largest = (0..slope.len()).map(|i| linear.deviation(i).abs()).fold(0.0, f64::max);
         if largest >= SMALLEST {
             // Correlated parts may cancel almost wholly, hence the exact products.
@@ -165,6 +166,27 @@ impl<'a> Linear<'a> {
             }
             Shape::Uniform | Shape::Lognormal { .. } => (-sign, Term::uniform(scale.abs().doubled(), i)),
         }
+    }
+
+    /// How far `sign * value` is above the least of `sign * f`, leaving out the joint table, with no cancellation at all.
+    #[cold]
+    pub fn exact_position(&self, value: f64, sign: f64) -> Wide {
+        let mut sum = Exact::ZERO;
+        sum.add((sign * value).into());
+        sum.add(Wide::scaled_product(-sign, self.offset, self.exponent));
+        sum.add(Wide::product(FLOOR, self.normal));
+        for (i, (&slope, &nominal)) in self.slope.iter().zip(self.parameters.nominal()).enumerate() {
+            sum.add(Wide::scaled_product(-sign * slope, nominal, self.exponent));
+            let scale = if sign > 0.0 { self.scale(i) } else { -self.scale(i) };
+            if scale.high != 0.0 && matches!(self.role(i), Role::Independent) {
+                let (first, term) = self.term(i, scale);
+                let dropped = if term.span.high < SMALLEST { term.span.high } else { 0.0 };
+                sum.add(Wide::product(-first, scale.high));
+                sum.add(Wide::product(-first, scale.low));
+                sum.add(Wide { slop: dropped + first.abs() * scale.slop, ..Wide::default() });
+            }
+        }
+        sum.rounded()
     }
 
     /// The mean of `mu[i]`.

@@ -8,13 +8,17 @@ mod buffer;
 mod count;
 mod grid;
 mod lanes;
+mod lattice;
 mod line;
 mod linear;
 mod moments;
 mod plan;
 mod quantile;
 mod side;
+mod taylor;
 mod term;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod wide;
 
@@ -95,11 +99,13 @@ impl<'a> Sum<'a> {
         self.side.tree.ties.below = (tie == Tie::Below) == (sign > 0.0);
         self.side.tree.ties.nudge = sign * value;
         let distance = Wide::from(value) - self.linear.center;
-        (if sign > 0.0 { distance } else { -distance }) - self.side.least
+        let position = (if sign > 0.0 { distance } else { -distance }) - self.side.least;
+        let cancels = position.slop > 1e-15 * position.high.abs().min(self.side.tree.ties.narrowest);
+        if cancels && position.high >= -position.slop { self.linear.exact_position(value, sign) } else { position }
     }
 
     fn tails_from(&self, part: Part) -> Tails {
-        let (near, slope) = (part.value.clamp(0.0, 1.0), part.slope.max(0.0));
+        let (near, slope) = (part.value.clamp(0.0, 1.0).abs(), part.slope.max(0.0).abs());
         let (below, above) = if self.side.sign > 0.0 { (near, 1.0 - near) } else { (1.0 - near, near) };
         let error = if near > 0.5 { part.error + f64::EPSILON } else { part.error };
         let accurate = self.side.accepts(&Part { value: below.min(above), error, ..part });

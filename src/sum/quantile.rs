@@ -57,23 +57,22 @@ impl Sum<'_> {
                 next = f64::NAN;
                 continue;
             }
-            // Near an end the tail is a power of the distance to it; far from one this is Newton's step on its logarithm.
-            let reach = value - end;
-            let power = (target / tail).ln() * tail / (tails.density * reach.abs());
-            next = if power < -0.5 { end + reach * power.exp() } else { value + reach * power.exp_m1() };
-            let miss = (tail - target).abs();
-            if miss <= (0.01 * tails.error).max(2.0 * f64::EPSILON * target) {
-                return (value, tails.accurate);
+            let (reach, miss) = (value - end, (tail - target).abs());
+            next = if miss < 0.1 * target {
+                value + sign * (target - tail) / tails.density
+            } else {
+                // Near an end the tail is a power of the distance to it; far from one this is Newton's step on its
+                // logarithm.
+                let power = (target / tail).ln() * tail / (tails.density * reach.abs());
+                if power < -0.5 { end + reach * power.exp() } else { value + reach * power.exp_m1() }
+            };
+            let noise = (0.01 * tails.error).max(if step < 30 { 2.0 * f64::EPSILON } else { 1e-11 } * target);
+            if miss <= noise {
+                return (next.clamp(low.next_up(), high), tails.accurate);
             }
-            if next == value || (miss <= 1e-11 * target && step >= 12) {
-                // The root is within rounding of here, and the next double on its side closes the bracket.
-                if next != value {
-                    return (value, tails.accurate);
-                }
-                next = if value == high { value.next_down() } else { value.next_up() };
-            } else if next <= low || next >= high {
-                next =
-                    if next == end { next.clamp(low.next_up(), high.next_down().max(low.next_up())) } else { f64::NAN };
+            if next == value || next == low || next == high {
+                // The root is within rounding of one side, so the next double closes the bracket.
+                next = next.clamp(low.next_up(), high.next_down().max(low.next_up()));
             }
         }
         (high, low_accurate && high_accurate)

@@ -5,16 +5,17 @@ use pulp::Arch;
 use super::bell::{Bell, FLOOR};
 use super::buffer::Buffer;
 use super::count::Lists;
+use super::lattice::Lattice;
 use super::linear::{Linear, Role, members};
 use super::plan::{Aim, Plan, pass_cost};
 use super::term::{Form, Term};
 use super::tree::{Manner, Part, Query, Ties, Tree};
-use super::wide::{SMALLEST, Wide};
+use super::wide::{Running, SMALLEST, Wide};
 use super::{Goal, TINY};
 use crate::{Result, normal};
 
 /// The work allowed for one value, in nanoseconds of a nominal machine, apart from what its size needs.
-const BUDGET: f64 = 1.5e9;
+const BUDGET: f64 = 1e9;
 /// The work allowed for each of the three values that make a bracket.
 const BRACKET_BUDGET: f64 = 1.5e7;
 
@@ -181,7 +182,14 @@ impl<'a> Side<'a> {
                 return Some(part);
             }
         }
-        self.run(linear, position, Manner::Quick, aim, self.budget)
+        let mixed = linear.table.is_none() && self.tree.terms.iter().any(|term| matches!(term.counts(), (1.., 1..)));
+        let lattice =
+            mixed.then(|| Lattice::new(&self.tree, position)).flatten().filter(|lattice| lattice.cost < 2.0 * BUDGET);
+        let budget = lattice.as_ref().map_or(self.budget, |lattice| lattice.cost.min(self.budget));
+        self.run(linear, position, Manner::Quick, aim, budget).or_else(|| {
+            self.tree.moments.fill(0.0);
+            lattice?.solve(&mut self.tree, &Query::cdf(position, 1.0))
+        })
     }
 
     fn begin(&mut self, manner: Manner, aim: f64, budget: f64) {
@@ -275,7 +283,7 @@ fn over_table<'a>(
     mut solve: impl FnMut(&mut Tree<'a>, Query) -> Option<Part>,
 ) -> Option<Part> {
     let Some(table) = linear.table else { return solve(tree, Query::cdf(position, 1.0)) };
-    let (mut total, mut lost, length) = (Part::default(), 0.0, tree.terms.len());
+    let (mut total, mut value, length) = (Part::default(), Running::default(), tree.terms.len());
     let scale = |i: usize| if sign > 0.0 { linear.scale(i) } else { -linear.scale(i) };
     for (cell, &weight) in table.weights().iter().enumerate().filter(|&(_, &weight)| weight > 0.0) {
         let mut position = position;
@@ -289,7 +297,7 @@ fn over_table<'a>(
         let part = solve(tree, Query::cdf(position, weight));
         tree.terms.truncate(length);
         let part = part?;
-        lost += Wide::difference(total.value, -weight * part.value).low;
+        value.add(weight * part.value);
         total.add(weight, part);
         if !tree.moments.is_empty() {
             for (i, low, high) in members(table, cell) {
@@ -297,7 +305,7 @@ fn over_table<'a>(
             }
         }
     }
-    Some(Part { value: total.value + lost, ..total })
+    Some(Part { value: value.total(), ..total })
 }
 
 /// What a cell adds to a member's moment for each unit of density: its start, or its mean `mu` if it has no scale.

@@ -32,6 +32,8 @@ pub(super) struct Pieces<'a> {
     scale: Wide,
     /// The edge at which `Y` is 0.
     first: f64,
+    /// If the point masses are left out, the probability of what is left.
+    share: Option<f64>,
     /// How many cells are point masses, and how many are not.
     pub atoms: u32,
     pub ramps: u32,
@@ -49,12 +51,24 @@ pub(super) struct Piece {
 impl<'a> Pieces<'a> {
     /// In order of `Y`.
     pub fn iter(&self) -> impl Iterator<Item = Piece> + use<'a> {
-        let (mut cells, scale, first) = (self.cells.occupied(), self.scale.high, self.first);
-        std::iter::from_fn(move || {
+        let (mut cells, Self { scale: Wide { high: scale, .. }, first, share, .. }) = (self.cells.occupied(), *self);
+        let factor = share.map_or(1.0, f64::recip);
+        let all = std::iter::from_fn(move || {
             let (from, to, weight) =
                 if scale > 0.0 { cells.next()? } else { cells.next_back().map(|(low, high, w)| (high, low, w))? };
-            Some(Piece { start: scale * (from - first), width: scale * (to - from), weight, edges: (from, to) })
-        })
+            let (start, width) = (scale * (from - first), scale * (to - from));
+            Some(Piece { start, width, weight: weight * factor, edges: (from, to) })
+        });
+        all.filter(move |piece| share.is_none() || piece.width > 0.0)
+    }
+
+    /// Where the cells that have width start, their probability, and the term that they make.
+    pub fn without_atoms(&self, owner: usize) -> (Wide, f64, Term<'a>) {
+        let ramps = || self.iter().filter(|piece| piece.width > 0.0);
+        let first = ramps().next().expect("some cell has width");
+        let (weight, last) = ramps().fold((0.0, 0.0), |(weight, _), piece| (weight + piece.weight, piece.edges.1));
+        let rest = Self { first: first.edges.0, share: Some(weight), atoms: 0, ramps: 0, ..*self };
+        (self.exact_start(&first), weight, Term::pieces(rest, last, owner))
     }
 
     pub fn exact_start(&self, piece: &Piece) -> Wide {
@@ -101,20 +115,24 @@ impl<'a> Term<'a> {
     /// Also gives the edge at which the term is 0.
     pub fn cells(cells: &'a Cells, scale: Wide, owner: usize) -> (f64, Self) {
         let (low, high) = cells.support();
-        let span = scale.abs() * Wide::difference(high, low);
-        let mut pieces = Pieces { cells, scale, first: if scale.high > 0.0 { low } else { high }, atoms: 0, ramps: 0 };
+        let (first, last) = if scale.high > 0.0 { (low, high) } else { (high, low) };
+        (first, Self::pieces(Pieces { cells, scale, first, share: None, atoms: 0, ramps: 0 }, last, owner))
+    }
+
+    fn pieces(mut pieces: Pieces<'a>, last: f64, owner: usize) -> Self {
+        let span = pieces.scale * Wide::difference(last, pieces.first);
         let mut mean = 0.0;
         for piece in pieces.iter() {
             *(if piece.width > 0.0 { &mut pieces.ramps } else { &mut pieces.atoms }) += 1;
             mean += piece.weight * (piece.start + 0.5 * piece.width);
         }
         if (pieces.atoms, pieces.ramps) == (0, 1) || span.high == 0.0 {
-            return (pieces.first, Self::uniform(span, owner));
+            return Self::uniform(span, owner);
         }
         let unit = span.high.recip();
         let spread = |p: Piece| ((p.start + 0.5 * p.width - mean) * unit).powi(2) + (p.width * unit).powi(2) / 12.0;
         let deviation = span.high * pieces.iter().map(|piece| piece.weight * spread(piece)).sum::<f64>().sqrt();
-        (pieces.first, Self { form: Form::Cells(pieces), span, owner, mean, deviation, envelope: Envelope::default() })
+        Self { form: Form::Cells(pieces), span, owner, mean, deviation, envelope: Envelope::default() }
     }
 
     pub fn bell(bell: Bell, span: Wide, owner: usize) -> Self {

@@ -7,11 +7,11 @@
 
 use pulp::Arch;
 
-use super::bell::Bell;
 use super::buffer::Buffer;
 use super::line::invert;
 use super::moments::{MAX_ORDER, polynomial};
 use super::plan::{Aim, Plan, pass_cost};
+use super::taylor::suits_taylor;
 use super::term::{Form, Pieces, Term};
 use super::wide::Wide;
 
@@ -68,7 +68,7 @@ impl Part {
 pub(super) struct Ties {
     /// Whether a point mass at the position counts as below it.
     pub below: bool,
-    /// The caller's value, if it may have been too small to leave a mark on the position.
+    /// The caller's value, which may have been too small to leave a mark on the position.
     pub nudge: f64,
     /// The narrowest term. Rounding that nears this makes a tie doubtful.
     pub narrowest: f64,
@@ -105,7 +105,7 @@ struct Survey {
     continuous: bool,
 }
 
-impl Tree<'_> {
+impl<'a> Tree<'a> {
     /// `None` once the budget is spent; `moments` are then of no use.
     pub fn spend(&mut self, cost: f64) -> Option<()> {
         self.budget -= cost;
@@ -147,8 +147,12 @@ impl Tree<'_> {
         if high <= slop && slop > 0.0 {
             // Equal sums that round differently are by far the likeliest way to get here.
             query.position = if self.ties.nudge.abs() <= 2.0 * slop { self.ties.nudge } else { 0.0 }.into();
+            // A value near 0 has digits fine enough to come this close to a corner by design.
+            let fine = (2.0 * slop..1e22 * slop).contains(&self.ties.nudge.abs());
             if query.order == 0 && slop > 1e-12 * self.ties.narrowest {
                 doubt = 1.0;
+            } else if query.order == 0 && fine {
+                doubt = self.terms.iter().map(first_atom).product();
             }
         }
         let mut part = if query.position.high > 0.0 {
@@ -240,9 +244,9 @@ impl Tree<'_> {
         let widest = &self.terms[survey.widest];
         let Form::Bell(bell) = &widest.form else { return Some(survey.widest) };
         let others = self.terms.iter().enumerate().filter(|&(at, _)| at != survey.widest);
-        let reach = others.clone().map(|(_, term)| term.span.high).sum::<f64>().min(query.position.high) / bell.sigma;
-        let steepness = 1.0 + (bell.low + query.position.high / bell.sigma).abs();
-        if reach == 0.0 || (reach * steepness < 1.0 && query.order < MAX_ORDER - MAX_TAYLOR) {
+        let reach = others.clone().map(|(_, term)| term.span.high).sum();
+        let lone_smooth = self.terms.len() == 2 && others.clone().all(|(_, term)| !matches!(term.form, Form::Cells(_)));
+        if lone_smooth || suits_taylor(bell, reach, query) {
             return Some(survey.widest);
         }
         // The others are too wide for a Taylor series of the bell. Cells can go first, as a mixture never cancels.
@@ -282,12 +286,23 @@ impl Tree<'_> {
     }
 
     #[inline(never)]
-    fn expand_cells(&mut self, pieces: &Pieces, owner: usize, query: &Query) -> Option<(Part, f64)> {
+    fn expand_cells(&mut self, pieces: &Pieces<'a>, owner: usize, query: &Query) -> Option<(Part, f64)> {
         let (mut part, mut moment, mut passed) = (Part::default(), 0.0, 0.0);
         let (length, position) = (self.terms.len(), query.position);
         let clear = if query.order == 0 { position.high * (1.0 - 1e-14) - position.slop - self.range() } else { -1.0 };
         self.spend(2.0 * f64::from(pieces.atoms + pieces.ramps))?;
-        for piece in pieces.iter() {
+        // Without its point masses a term is smooth enough to invert, so its other cells stay together.
+        let together = pieces.atoms > 0 && pieces.ramps > 1;
+        if together {
+            let (start, weight, term) = pieces.without_atoms(owner);
+            self.spend(pass_cost(&[term]))?;
+            self.terms.push(term);
+            let inner = self.solve(Query { position: position - start, weight: query.weight * weight, ..*query });
+            self.terms.truncate(length);
+            part.add(weight, inner?);
+            moment += weight * start.high * inner?.slope;
+        }
+        for piece in pieces.iter().filter(|piece| !together || piece.width == 0.0) {
             if piece.start + piece.width < clear {
                 passed += piece.weight;
                 continue;
@@ -307,68 +322,7 @@ impl Tree<'_> {
         part.add(passed, Part { error: 4.0 * f64::EPSILON, ..Part::exactly(1.0) });
         Some((part, moment))
     }
-
-    /// Where the other terms are past their range, quadrature serves. The window that is left is narrow, and there
-    /// the density is its Taylor series: a sum of steps, ramps and so on, each of which raises the order.
-    #[inline(never)]
-    fn expand_bell(&mut self, bell: &Bell, span: Wide, query: &Query) -> Option<(Part, f64)> {
-        let (mut part, mut moment) = (Part::default(), 0.0);
-        let (range, beyond) = (self.range() * (1.0 + 1e-9), query.position - span);
-        let window = if beyond.high >= range { 0.0 } else { range.min(query.position.high) };
-        let clear = ((query.position.high - window) / bell.sigma).min(bell.length);
-        self.spend(200.0)?;
-        if query.order == 0 {
-            part.value = bell.below(clear);
-            if range == 0.0 && beyond.high <= 0.0 {
-                part.slope = bell.density(clear) / bell.sigma;
-                moment = part.slope * query.position.high;
-            }
-        } else if clear > 0.0 {
-            for (x, p) in bell.rule(clear) {
-                self.spend(CORNER_COST + pass_cost(&self.terms))?;
-                let position = (query.position.high - bell.sigma * x).into();
-                let inner =
-                    polynomial(&self.terms, &Query { position, weight: query.weight * p, ..*query }, &mut self.moments);
-                part.add(p, inner);
-                moment += p * bell.sigma * x * inner.slope;
-            }
-        }
-
-        let factor = (window / query.unit).powi(query.order as i32);
-        let step = window / bell.sigma;
-        let start = if window < query.position.high { window.into() } else { query.position };
-        for (x, position, sign) in [(clear, start, 1.0), (bell.length, beyond, -1.0)] {
-            if window == 0.0 || position.high <= 0.0 {
-                continue;
-            }
-            // Derivatives of the density, in units of the window, by the recurrence of Hermite's polynomials.
-            let (mut before, mut now) = (0.0, sign * factor * step * bell.density(x));
-            let (negligible, mut factorial) = (1e-14 * now.abs(), 1.0);
-            for n in 0..MAX_TAYLOR {
-                let inner = self.solve(Query {
-                    position,
-                    order: query.order + 1 + n,
-                    unit: window,
-                    weight: query.weight * now,
-                })?;
-                part.add(now, inner);
-                moment += (bell.sigma * x * now + n as f64 * window * before) * inner.slope;
-                (before, now) = (now, -step * ((bell.low + x) * now + n as f64 * step * before));
-                factorial *= (n + 1) as f64;
-                if now.abs() + step * before.abs() <= negligible * factorial {
-                    break;
-                }
-            }
-        }
-        let z = bell.low + clear;
-        part.error += (1e-13 + 4.0 * f64::EPSILON * z.abs() * (bell.low.abs() + z.abs())) * part.value.abs();
-        part.error += query.position.slop * part.slope.abs();
-        Some((part, moment))
-    }
 }
-
-/// Enough terms of a bell's Taylor series for any window that `choose` allows.
-const MAX_TAYLOR: usize = 24;
 
 /// The probability that a term is 0.
 fn first_atom(term: &Term) -> f64 {

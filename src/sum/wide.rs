@@ -102,3 +102,57 @@ impl Mul for Wide {
         product
     }
 }
+
+/// A sum without any rounding, as doubles that do not overlap, from the least (Shewchuk, 1997).
+pub(super) struct Exact {
+    parts: [f64; Self::ROOM],
+    length: usize,
+    slop: f64,
+}
+
+impl Exact {
+    const ROOM: usize = 48;
+    pub const ZERO: Self = Self { parts: [0.0; Self::ROOM], length: 0, slop: 0.0 };
+
+    pub fn add(&mut self, value: Wide) {
+        self.slop += value.slop;
+        for mut carry in [value.low, value.high].into_iter().filter(|&part| part != 0.0) {
+            let mut kept = 0;
+            for at in 0..self.length {
+                let lost;
+                (carry, lost) = two_sum(carry, self.parts[at]);
+                self.parts[kept] = lost;
+                kept += usize::from(lost != 0.0);
+            }
+            if kept == Self::ROOM {
+                self.slop += self.parts[0].abs();
+                self.parts.rotate_left(1);
+                kept -= 1;
+            }
+            (self.parts[kept], self.length) = (carry, kept + 1);
+        }
+    }
+
+    pub fn rounded(&self) -> Wide {
+        let start = Wide { slop: self.slop, ..Wide::default() };
+        self.parts[..self.length].iter().rev().fold(start, |sum, &part| sum + part.into())
+    }
+}
+
+/// A long sum that keeps what each addition rounds away.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Running {
+    pub high: f64,
+    pub low: f64,
+}
+
+impl Running {
+    pub fn add(&mut self, value: f64) {
+        let (high, lost) = two_sum(self.high, value);
+        (self.high, self.low) = (high, self.low + lost);
+    }
+
+    pub fn total(self) -> f64 {
+        self.high + self.low
+    }
+}

@@ -2,6 +2,7 @@
 
 use std::ptr::null_mut;
 
+use serde_json::Value;
 use yieldcut::ffi::*;
 
 /// Edges and weights; `None` is uniform.
@@ -9,6 +10,22 @@ pub type Cells = Option<(Vec<f64>, Vec<f64>)>;
 
 pub fn two_point() -> Cells {
     Some((vec![-1.0, -1.0, 1.0, 1.0], vec![1.0, 0.0, 1.0]))
+}
+
+pub fn numbers(list: &Value) -> Vec<f64> {
+    serde_json::from_value(list.clone()).unwrap()
+}
+
+/// Sums whose tails were worked out in rational arithmetic.
+pub fn reference_sums() -> Vec<(Value, Handle)> {
+    let with_design = |case: Value| {
+        let cells = |cells: &Value| cells.is_object().then(|| (numbers(&cells["edges"]), numbers(&cells["weights"])));
+        let cells: Vec<Cells> = case["cells"].as_array().unwrap().iter().map(cells).collect();
+        let design = Handle::new(&numbers(&case["nominal"]), &numbers(&case["tolerance"]), &cells);
+        (case, design)
+    };
+    let cases: Vec<Value> = serde_json::from_str(include_str!("../data/sums.json")).unwrap();
+    cases.into_iter().map(with_design).collect()
 }
 
 pub struct Handle(pub *mut yc_design, usize);
@@ -90,7 +107,7 @@ impl Handle {
         let mut value = f64::NAN;
         let status =
             unsafe { yc_porter_quantile(self.0, slope.as_ptr(), 0.0, 1, &probability, upper.into(), &mut value) };
-        assert_eq!(status, YC_OK);
+        assert_eq!(status, YC_OK, "{:?} at {value:?}", self.cdfs(slope, 0.0, &[value]));
         value
     }
 

@@ -1,6 +1,13 @@
 //! Hypervolume, the yield of fixed cuts and Porter's CDF.
 
+mod cases;
 #[path = "../common/mod.rs"]
 mod common;
+mod exact;
 mod handle;
+mod memory;
+mod normals;
+mod oracle;
 mod papers;
+mod properties;
+mod traps;

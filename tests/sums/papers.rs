@@ -1,10 +1,9 @@
 //! The papers' examples, and sums worked out in rational arithmetic.
 
-use serde_json::Value;
 use yieldcut::ffi::*;
 
 use crate::common::assert_relative;
-use crate::handle::{Cells, Handle, two_point};
+use crate::handle::{Cells, Handle, numbers, reference_sums, two_point};
 
 #[track_caller]
 fn assert_all(found: &[f64], expected: &[f64], tolerance: f64) {
@@ -103,16 +102,13 @@ fn porter_cascade() {
 }
 
 #[test]
-fn reference_sums() {
-    let numbers = |value: &Value| -> Vec<f64> { serde_json::from_value(value.clone()).unwrap() };
-    let cases: Vec<Value> = serde_json::from_str(include_str!("../data/sums.json")).unwrap();
+fn reference_sums_and_their_gradients() {
+    let cases = reference_sums();
     assert_eq!(cases.len(), 26);
-    for case in cases {
-        let [slope, nominal, tolerance, values, below, above] =
-            ["slope", "nominal", "tolerance", "values", "below", "above"].map(|key| numbers(&case[key]));
-        let cells = |cells: &Value| cells.is_object().then(|| (numbers(&cells["edges"]), numbers(&cells["weights"])));
-        let cells: Vec<Cells> = case["cells"].as_array().unwrap().iter().map(cells).collect();
-        let (name, design) = (&case["name"], Handle::new(&nominal, &tolerance, &cells));
+    for (case, design) in cases {
+        let [slope, tolerance, values, below, above] =
+            ["slope", "tolerance", "values", "below", "above"].map(|key| numbers(&case[key]));
+        let name = &case["name"];
         let mut worst: f64 = 0.0;
         for (j, together) in design.cdfs(&slope, 0.0, &values).into_iter().enumerate() {
             for tails in [together, design.cdfs(&slope, 0.0, &values[j..=j])[0]] {
