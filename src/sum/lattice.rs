@@ -59,7 +59,7 @@ impl Lattice {
         }
         let (last, fraction) =
             if past.high > 0.0 { (nearest, past.high / step) } else { (nearest - 1.0, 1.0 + past.high / step) };
-        let passes = 1.0 + tree.terms.len().min(tree.moments.len()) as f64;
+        let passes = 1.0 + if rows > 1.0 && !tree.moments.is_empty() { tree.terms.len() as f64 } else { 0.0 };
         let cost = passes * 0.5 * rows * (last + 2.0) * work;
         Some(Self { step, last: last as usize, fraction, tied: past.high == 0.0, cost })
     }
@@ -134,7 +134,7 @@ impl Lattice {
                 slope += mass * splines[m].get(r).unwrap_or(&0.0) / self.step;
             }
         }
-        for (at, term) in tree.terms.iter().enumerate().take(tree.moments.len()) {
+        for (at, term) in tree.terms.iter().enumerate().take(if slope > 0.0 { tree.moments.len() } else { 0 }) {
             let others = self.convolve(tree.terms[..at].iter().chain(&tree.terms[at + 1..]))?;
             tree.moments[term.owner] += query.weight * self.moment(term, &others, &splines);
         }

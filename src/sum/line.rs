@@ -189,9 +189,9 @@ impl Cell {
     #[inline(always)]
     fn new(piece: &Piece, tilt: f64, mass: f64) -> Option<Self> {
         let (start, width) = (tilt * piece.start, tilt * piece.width);
-        let share = tilted_uniform(width).0;
+        let (share, _, _, coth) = tilted_uniform(width);
         let weight = piece.weight * (-start).exp() * share / mass;
-        let (coth, width) = (2.0 / (share * width) - 1.0, width.min(FAR));
+        let width = width.min(FAR);
         (weight > 1e-22).then_some(Self { weight, middle: start + 0.5 * width, width, coth })
     }
 }

@@ -99,12 +99,12 @@ impl<'a> Linear<'a> {
         let table = parameters.design().and_then(Design::table);
         let table = table.filter(|table| table.parameters().iter().any(|&i| slope[i] != 0.0));
         let mut linear = Self { parameters, slope, offset, exponent, center, normal: 0.0, table };
-        let largest = (0..slope.len()).map(|i| linear.deviation(i).abs()).fold(0.0, f64::max);
+        let largest = (0..slope.len()).map(|i| linear.deviation(i).high.abs()).fold(0.0, f64::max);
         if largest >= SMALLEST {
             // Correlated parts may cancel almost wholly, hence the exact products.
             let unit = libm::ldexp(1.0, -libm::ilogb(largest));
-            let part = |i: usize| linear.covariance(i, unit) * Wide::from(linear.deviation(i) * unit);
-            let normals = (0..slope.len()).filter(|&i| linear.deviation(i) != 0.0);
+            let part = |i: usize| linear.covariance(i, unit) * (linear.deviation(i) * unit.into());
+            let normals = (0..slope.len()).filter(|&i| linear.deviation(i).high != 0.0);
             let variance = normals.fold(Wide::default(), |sum, i| sum + part(i));
             if variance.high > variance.slop {
                 linear.normal = variance.high.sqrt() / unit;
@@ -138,17 +138,17 @@ impl<'a> Linear<'a> {
     }
 
     /// What multiplies the normal score of parameter `i`; 0 if it has none.
-    fn deviation(&self, i: usize) -> f64 {
-        if let Role::Normal(sigmas) = self.role(i) { self.scale(i).high / sigmas } else { 0.0 }
+    fn deviation(&self, i: usize) -> Wide {
+        if let Role::Normal(sigmas) = self.role(i) { self.scale(i).over(sigmas) } else { Wide::default() }
     }
 
     /// The covariance of the normal score of parameter `i` with the normal term, times `unit`.
     pub fn covariance(&self, i: usize, unit: f64) -> Wide {
         let Some(matrix) = self.parameters.design().and_then(Design::correlation) else {
-            return (self.deviation(i) * unit).into();
+            return self.deviation(i) * unit.into();
         };
         let related = matrix.row(i).iter().enumerate().filter(|&(_, &r)| r != 0.0);
-        related.fold(Wide::default(), |sum, (j, &r)| sum + Wide::product(r, self.deviation(j) * unit))
+        related.fold(Wide::default(), |sum, (j, &r)| sum + self.deviation(j) * (r * unit).into())
     }
 
     /// `scale * mu[i]` as the `mu` at which it is least, and the term that is added to that.

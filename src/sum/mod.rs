@@ -162,11 +162,17 @@ impl<'a> Sum<'a> {
             order.sort_unstable_by(|&a, &b| values[usize::from(a)].total_cmp(&values[usize::from(b)]));
             let middle = order.partition_point(|&at| self.likely_side(values[usize::from(at)]) > 0.0);
             order[..middle].reverse();
+            let mut vanished: Option<Tails> = None;
             for (rank, &at) in order.iter().enumerate() {
                 let (sign, left) = if rank < middle { (1.0, middle - rank) } else { (-1.0, values.len() - rank) };
                 let value = values[usize::from(at)];
-                let shared = self.shared(&mut sharing, sign, value, left > 2);
-                take(batch * BATCH + usize::from(at), shared.unwrap_or_else(|| self.tails(value, Tie::Below)));
+                let known =
+                    vanished.filter(|_| rank != middle).or_else(|| self.shared(&mut sharing, sign, value, left > 2));
+                let tails = known.unwrap_or_else(|| self.tails(value, Tie::Below));
+                // Beyond a tail of 0 there is nothing more to find.
+                vanished = Some(tails)
+                    .filter(|_| if sign > 0.0 { tails.below } else { tails.above } + tails.error + tails.slope == 0.0);
+                take(batch * BATCH + usize::from(at), tails);
             }
         }
     }

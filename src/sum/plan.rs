@@ -17,15 +17,14 @@ const REACH: f64 = 8.0;
 const SHARED_REACH: f64 = 2.2;
 /// The accuracy that a shared line loses at that distance.
 const SHARED_LOSS: f64 = 20.0;
-/// How much less accurate a derivative may be than a value.
-const SLOPE_ALLOWANCE: f64 = 300.0;
 
 /// What is asked of an inversion.
 #[derive(Clone, Copy)]
 pub(super) struct Aim {
     /// The relative error allowed for truncation.
     pub error: f64,
-    pub slope: bool,
+    /// How many times greater it may be for the derivative, if that is wanted.
+    pub slope: Option<f64>,
     /// Whether the line should also serve lower positions.
     pub shared: bool,
 }
@@ -236,7 +235,7 @@ impl Plan {
         order: usize,
         width: f64,
         allowed: f64,
-        slope: bool,
+        slope: Option<f64>,
         most: f64,
     ) -> Option<f64> {
         let log_envelope = |height: f64| {
@@ -259,13 +258,13 @@ impl Plan {
             let decay = if levels_off { (power - 1.0).min(smooth as f64) } else { power - 1.0 };
             self.truncation = left / decay.max(0.025);
             self.slope_truncation = left * (1.0 + height) / (decay - 1.0).max(0.025);
-            let slope_excess = if slope { self.slope_truncation / SLOPE_ALLOWANCE } else { 0.0 };
+            let slope_excess = slope.map_or(0.0, |allowance| self.slope_truncation / allowance);
             let excess = self.truncation.max(slope_excess) / allowed;
             if excess <= 1.0 {
                 return Some(height);
             }
             (before, log_before) = (height, log_now);
-            let growth = excess.powf((power - if slope { 2.0 } else { 1.0 }).max(0.5).recip());
+            let growth = excess.powf((power - if slope.is_some() { 2.0 } else { 1.0 }).max(0.5).recip());
             height *= (1.03 * growth).min(if power > 3.0 && growth > 4.0 { 3.0 } else { 4.0 });
         }
         None

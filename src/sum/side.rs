@@ -16,8 +16,6 @@ use crate::{Result, normal};
 
 /// The work allowed for one value, in nanoseconds of a nominal machine, apart from what its size needs.
 const BUDGET: f64 = 1e9;
-/// The work allowed for each of the three values that make a bracket.
-const BRACKET_BUDGET: f64 = 1.5e7;
 
 pub(super) struct Side<'a> {
     /// 1 for `f`, -1 for `-f`, and 0 before either is loaded.
@@ -35,7 +33,7 @@ pub(super) struct Side<'a> {
     lists: Option<Lists>,
     /// The least position at which the lists grew too long.
     uncountable: f64,
-    /// Falls once a value has used the whole budget in vain, since the next is likely to do the same.
+    /// Falls each time that a value uses it all in vain, since the next is likely to do the same.
     budget: f64,
     /// What the sheer size of the sum adds to any budget.
     overhead: f64,
@@ -44,11 +42,16 @@ pub(super) struct Side<'a> {
 impl<'a> Side<'a> {
     #[inline(always)]
     pub fn new(k: usize, goal: Goal, arch: Arch) -> Result<Self> {
+        let slope = match goal {
+            Goal::Tails => None,
+            Goal::Density => Some(100.0),
+            Goal::Gradient => Some(2000.0),
+        };
         let tree = Tree {
             arch,
             terms: Buffer::with_capacity(k + 2)?,
             moments: Buffer::zeros(if goal == Goal::Gradient { k + 2 } else { 0 })?,
-            aim: Aim { error: 0.0, slope: goal != Goal::Tails, shared: false },
+            aim: Aim { error: 0.0, slope, shared: false },
             manner: Manner::Quick,
             ties: Ties::default(),
             budget: 0.0,
@@ -129,18 +132,18 @@ impl<'a> Side<'a> {
 
     pub fn accepts(&self, part: &Part) -> bool {
         let slope_size = part.slope.max(part.value / self.deviation);
-        let slope_error = if self.tree.aim.slope { part.slope_error } else { 0.0 };
+        let slope_error = if self.tree.aim.slope.is_some() { part.slope_error } else { 0.0 };
         part.error <= self.tolerance * part.value + TINY
             && (slope_error == 0.0
-                || slope_error <= (100.0 * self.tolerance).min(1e-5) * slope_size + TINY / self.deviation)
+                || slope_error <= (300.0 * self.tolerance).min(2e-5) * slope_size + TINY / self.deviation)
     }
 
     /// The probability of the sum, less `least`, being below the position.
     pub fn solve(&mut self, linear: &Linear<'a>, position: Wide) -> Part {
         let aim = self.aim().error;
         let Some(quick) = self.quick(linear, position, aim) else {
-            self.budget = 0.02 * BUDGET;
-            let budget = 10.0 * BRACKET_BUDGET;
+            self.lose_patience();
+            let budget = 10.0 * self.bracket_budget();
             let inverted = [15.0, 1e3, 1e5]
                 .iter()
                 .find_map(|looser| self.run(linear, position, Manner::InvertOnly, looser * aim, budget));
@@ -153,7 +156,7 @@ impl<'a> Side<'a> {
             Some(careful) if careful.error < quick.error || self.accepts(&careful) => careful,
             careful => {
                 if careful.is_none() {
-                    self.budget = 0.02 * BUDGET;
+                    self.lose_patience();
                 }
                 if self.tree.moments.is_empty() {
                     return quick;
@@ -165,6 +168,15 @@ impl<'a> Side<'a> {
                 again.unwrap_or_else(|| self.bracket(linear, position))
             }
         }
+    }
+
+    fn lose_patience(&mut self) {
+        self.budget = (0.25 * self.budget).max(1e-3 * BUDGET);
+    }
+
+    /// The work allowed for each of the three values that make a bracket.
+    fn bracket_budget(&self) -> f64 {
+        self.budget.min(0.015 * BUDGET)
     }
 
     fn quick(&mut self, linear: &Linear<'a>, position: Wide, aim: f64) -> Option<Part> {
@@ -182,10 +194,12 @@ impl<'a> Side<'a> {
                 return Some(part);
             }
         }
-        let mixed = linear.table.is_none() && self.tree.terms.iter().any(|term| matches!(term.counts(), (1.., 1..)));
-        let lattice =
-            mixed.then(|| Lattice::new(&self.tree, position)).flatten().filter(|lattice| lattice.cost < 2.0 * BUDGET);
-        let budget = lattice.as_ref().map_or(self.budget, |lattice| lattice.cost.min(self.budget));
+        let lumpy = linear.table.is_none() && self.tree.terms.iter().any(|term| term.counts().0 > 0);
+        let lattice = lumpy
+            .then(|| Lattice::new(&self.tree, position))
+            .flatten()
+            .filter(|lattice| lattice.cost < 2.0 * self.budget);
+        let budget = lattice.as_ref().map_or(self.budget, |lattice| lattice.cost.max(1e6).min(self.budget));
         self.run(linear, position, Manner::Quick, aim, budget).or_else(|| {
             self.tree.moments.fill(0.0);
             lattice?.solve(&mut self.tree, &Query::cdf(position, 1.0))
@@ -215,7 +229,7 @@ impl<'a> Side<'a> {
             let ample = if self.lists.take().is_some() { 1.5 * limit } else { limit };
             self.lists = Lists::new(&discrete, ample, &mut self.tree.budget);
             if self.lists.is_none() && rival.is_none() {
-                self.uncountable = limit.min(position.high);
+                self.uncountable = 0.8 * position.high;
             }
         }
         let lists = self.lists.as_ref()?;
@@ -237,7 +251,7 @@ impl<'a> Side<'a> {
         let (length, owner) = (self.tree.terms.len(), linear.slope.len() + 1);
         let reach = if linear.table.is_some() { self.deviation } else { self.deviation.min(position.high) };
         for attempt in 0..40 {
-            let (sigma, budget) = (1e-7 * reach * 2.0_f64.powi(attempt), BRACKET_BUDGET * 1.1_f64.powi(attempt));
+            let (sigma, budget) = (1e-7 * reach * 2.0_f64.powi(attempt), self.bracket_budget() * 1.1_f64.powi(attempt));
             self.tree.terms.push(whole_normal(sigma, owner));
             let mut at = |z: f64, budget: f64| {
                 self.run(linear, position + Wide::product(FLOOR + z, sigma), Manner::InvertOnly, 1e-8, budget)

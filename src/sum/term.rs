@@ -149,13 +149,12 @@ impl<'a> Term<'a> {
     }
 
     /// `c` may be negative, and then only the mass has a meaning.
-    #[inline]
+    #[inline(always)]
     pub fn tilted(&self, c: f64) -> Tilted {
         match &self.form {
             Form::Uniform => {
-                let x = c * self.span.high;
-                let (mass, mean, variance) = tilted_uniform(x);
-                let envelope = Envelope { norm: 2.0 / (mass * x) - 1.0, ..Envelope::default() };
+                let (mass, mean, variance, coth) = tilted_uniform(c * self.span.high);
+                let envelope = Envelope { norm: coth, ..Envelope::default() };
                 Tilted { mass, log_mass: 0.0, mean, variance, envelope }
             }
             Form::Cells(pieces) => tilted_cells(pieces, c),
@@ -198,19 +197,33 @@ fn by_variation(x: f64) -> f64 {
     (1.0 + x * x / 3.0).sqrt().max(x).recip()
 }
 
-/// The mass, mean and variance of a uniform on [0, x] under the tilt `exp(-y)`.
-#[inline]
-pub(super) fn tilted_uniform(x: f64) -> (f64, f64, f64) {
-    if x.abs() < 1e-3 {
-        let mass = 1.0 - x * (0.5 - x * (1.0 / 6.0 - x * (1.0 / 24.0 - x * (1.0 / 120.0))));
-        return (mass, x * (0.5 - x * (1.0 / 12.0)), x * x * (1.0 / 12.0));
+/// The Taylor coefficients of `(1 - exp(-x)) / x`.
+const MASS: [f64; 12] = {
+    let mut series = [1.0; 12];
+    let mut n = 1;
+    while n < series.len() {
+        series[n] = -series[n - 1] / (n + 1) as f64;
+        n += 1;
+    }
+    series
+};
+
+/// The mass of a uniform on [0, x] under the tilt `exp(-y)`, its rough mean and variance, and `coth(x / 2)`.
+#[inline(always)]
+pub(super) fn tilted_uniform(x: f64) -> (f64, f64, f64, f64) {
+    if x.abs() < 0.25 {
+        let square = x * x;
+        let mass = MASS.chunks_exact(2).rev().fold(0.0, |sum, pair| sum * square + (pair[0] + pair[1] * x));
+        let spread = square * (1.0 / 12.0 - square * (1.0 / 720.0));
+        return (mass, 0.5 * x - spread, spread, 2.0 / (mass * x) - 1.0);
     }
     if x > 40.0 {
-        return (x.recip(), 1.0, 1.0);
+        return (x.recip(), 1.0, 1.0, 1.0);
     }
-    let lost = -(-x).exp_m1();
-    let ratio = x / lost;
-    (lost / x, 1.0 - ratio * (1.0 - lost), 1.0 - ratio * ratio * (1.0 - lost))
+    let left = (-x).exp();
+    let inverse = (1.0 - left).recip();
+    let ratio = x * inverse;
+    ((1.0 - left) / x, 1.0 - ratio * left, 1.0 - ratio * ratio * left, (1.0 + left) * inverse)
 }
 
 fn tilted_cells(pieces: &Pieces, c: f64) -> Tilted {
@@ -223,7 +236,7 @@ fn tilted_cells(pieces: &Pieces, c: f64) -> Tilted {
         if height == 0.0 {
             continue;
         }
-        let (share, middle, variance) = tilted_uniform(x);
+        let (share, middle, variance, _) = tilted_uniform(x);
         let (weight, offset) = (height * share, start + middle - mean);
         mass += weight;
         mean += offset * weight / mass;

@@ -45,6 +45,12 @@ impl Wide {
         Self { high, low, slop: 0.0 }
     }
 
+    pub fn over(self, divisor: f64) -> Self {
+        let high = self.high / divisor;
+        let low = (high.mul_add(-divisor, self.high) + self.low) / divisor;
+        Self { slop: self.slop / divisor + f64::EPSILON * low.abs(), ..Self::difference(high, -low) }
+    }
+
     pub fn doubled(self) -> Self {
         Self { high: 2.0 * self.high, low: 2.0 * self.low, slop: 2.0 * self.slop }
     }

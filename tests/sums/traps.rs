@@ -47,7 +47,9 @@ fn quantiles_keep_their_accuracy_in_both_tails() {
 #[test]
 fn a_quantile_is_the_smallest_such_value() {
     let gapped = Handle::new(&[0.0], &[1.0], &[Some((vec![0.0, 1.0, 2.0, 3.0], vec![1.0, 0.0, 1.0]))]);
-    assert_eq!([false, true].map(|upper| gapped.quantile(&[1.0], 0.5, upper)), [1.0, 1.0]);
+    assert_eq!(gapped.quantile(&[1.0], 0.5, false), 1.0);
+    // The upper tail one double below 1 rounds to a half as well.
+    assert_relative(gapped.quantile(&[1.0], 0.5, true), 1.0, f64::EPSILON);
     assert_eq!(gapped.quantile(&[-1.0], 0.5, false), -2.0);
     assert_eq!(gapped.density(&[1.0], 1.5), 0.0);
 
