@@ -12,6 +12,8 @@ mod guard;
 mod corners;
 mod cuts;
 mod design;
+/// cbindgen:ignore
+mod fortran77;
 mod joint;
 mod optimize;
 mod porter;

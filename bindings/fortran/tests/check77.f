@@ -1,0 +1,33 @@
+C     Assertions for the Fortran 77 tests.
+      SUBROUTINE NEAR(WHAT, FOUND, WANTED, TOL)
+      CHARACTER*(*) WHAT
+      DOUBLE PRECISION FOUND, WANTED, TOL
+      IF (ABS(FOUND - WANTED) .LE. TOL*MAX(ABS(WANTED), 1D-3)) RETURN
+      WRITE (*, *) WHAT, ' is', FOUND, ', not', WANTED
+      STOP 1
+      END
+
+      SUBROUTINE SAME(WHAT, FOUND, WANTED)
+      CHARACTER*(*) WHAT
+      INTEGER FOUND, WANTED
+      CALL NEAR(WHAT, DBLE(FOUND), DBLE(WANTED), 0D0)
+      END
+
+      SUBROUTINE OK(WHAT, IERR)
+      CHARACTER*(*) WHAT
+      INTEGER IERR
+      CALL FAILS(IERR, 0, WHAT)
+      END
+
+C     The status must be WANTED, and the text of an error contain PART.
+      SUBROUTINE FAILS(IERR, WANTED, PART)
+      CHARACTER*(*) PART
+      CHARACTER*600 TEXT
+      INTEGER IERR, WANTED, CODES(600), LENGTH, I
+      CALL YC_LAST_ERROR(CODES, 600, LENGTH)
+      WRITE (TEXT, '(600A1)') (CHAR(CODES(I)), I = 1, LENGTH)
+      IF (IERR .EQ. WANTED .AND.
+     &     (IERR .GE. 0 .OR. INDEX(TEXT, PART) .GT. 0)) RETURN
+      WRITE (*, *) PART, ': status', IERR, ', ', TEXT(1:LENGTH)
+      STOP 1
+      END
