@@ -1,8 +1,8 @@
 //! One step of centering: the nominals in the trust region at which the model's smoothed yield is highest.
 
+use super::ascent::ascend;
 use super::trust::{Trust, reach};
 use crate::design::Design;
-use crate::optimize::Problem;
 use crate::sampling::Sobol;
 use crate::study::surrogate::Surrogate;
 
@@ -16,9 +16,14 @@ const RELUCTANCE: f64 = 0.01;
 /// The effort spent on a step.
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
+    /// The outcomes that the yield is taken over, for each 10 nominals that move: the search fits their noise too.
     pub(super) outcomes: usize,
+    /// The nominal nanoseconds that predicting them may cost.
+    pub(super) work: f64,
     /// In spreads of a response.
     pub(super) blur: f64,
+    /// In log odds.
+    pub(super) least_gain: f64,
 }
 
 pub(super) struct Climb {
@@ -35,8 +40,9 @@ pub(super) struct Climb {
 }
 
 pub(super) fn climb(model: &Surrogate, start: &Design, trust: &Trust, sobol: Sobol, effort: Effort) -> Climb {
-    let k = start.parameters();
-    let mut mu = vec![0.0; effort.outcomes * k];
+    let (k, free) = (start.parameters(), trust.free());
+    let outcomes = (effort.outcomes * free.len().max(10) / 10).min((effort.work / model.cost()) as usize).max(256);
+    let mut mu = vec![0.0; outcomes * k];
     sobol.fill_mu(start, 0, &mut mu);
     let smoothed = |design: &Design, mu: &[f64]| model.smoothed_yield(design, mu, None, effort.blur);
     let before = smoothed(start, &mu);
@@ -56,7 +62,6 @@ pub(super) fn climb(model: &Surrogate, start: &Design, trust: &Trust, sobol: Sob
     let spread = inflated(&mu, k, inflation);
 
     // The variables are steps in radii.
-    let free = trust.free();
     let limits: Vec<(f64, f64)> = free.iter().map(|&i| reach(start, i, trust.radius(i))).collect();
     let moved = |steps: &[f64]| {
         let (mut design, mut nominal) = (start.clone(), start.nominal().to_vec());
@@ -65,30 +70,22 @@ pub(super) fn climb(model: &Surrogate, start: &Design, trust: &Trust, sobol: Sob
         }
         design.set_values(&nominal, start.tolerance()).and_then(|()| design.require_finite_outcomes()).map(|()| design)
     };
-    let mut problem = Problem::new(&vec![0.0; free.len()], 1);
     let in_radii = |i: usize, nominal: f64| (nominal - start.nominal()[i]) / trust.radius(i);
-    (problem.lowest, problem.highest) =
-        free.iter().zip(&limits).map(|(&i, &(low, high))| (in_radii(i, low), in_radii(i, high))).unzip();
-    problem.max_evaluations = (10 + 2 * free.len()).min(60);
+    let room: Vec<_> =
+        free.iter().zip(&limits).map(|(&i, &(low, high))| (in_radii(i, low), in_radii(i, high))).collect();
     // Far from the limits the log odds are steep, and are scaled to the slope that they have near them.
     let slopes = if inflation > 1.0 { smoothed(start, &spread) } else { before.clone() }.d_nominal;
     let steepest = free.iter().map(|&i| (slopes[i] * trust.radius(i)).abs()).fold(0.0, f64::max);
     let size = if before.value < 1e-3 || ample { (steepest / 5.0).max(1.0) } else { 1.0 };
-    let mut best = (f64::INFINITY, start.clone());
-    // The optimiser refuses a start that gives no number. Staying put is the right answer then too.
-    let _ = problem.solve_with_gradients(|steps, values, gradients| {
-        let Ok(design) = moved(steps) else { return };
-        let found = smoothed(&design, &spread);
-        values[0] = RELUCTANCE * steps.iter().map(|step| step * step).sum::<f64>() - found.log_odds / size;
-        for ((gradient, step), &i) in gradients.iter_mut().zip(steps).zip(&free) {
-            *gradient = 2.0 * RELUCTANCE * step - found.d_nominal[i] * trust.radius(i) / size;
-        }
-        if values[0] < best.0 {
-            best = (values[0], design);
-        }
+    let steps = ascend(&room, 20 + 2 * free.len().min(40), effort.least_gain, |steps| {
+        let found = smoothed(&moved(steps).ok()?, &spread);
+        let slope = |(step, &i): (&f64, &usize)| found.d_nominal[i] * trust.radius(i) / size - 2.0 * RELUCTANCE * step;
+        let value = found.log_odds / size - RELUCTANCE * steps.iter().map(|step| step * step).sum::<f64>();
+        Some((value, steps.iter().zip(&free).map(slope).collect()))
     });
-    let flat = steepest == 0.0;
-    Climb { value: smoothed(&best.1, &mu).value, design: best.1, from: before.value, inflation, ample, flat }
+    let design = moved(&steps).unwrap_or_else(|_| start.clone());
+    let value = smoothed(&design, &mu).value;
+    Climb { design, from: before.value, value, inflation, ample, flat: steepest == 0.0 }
 }
 
 /// A relative tolerance is not inflated much past a half, or no nominal would ever give it an ample margin.

@@ -3,6 +3,7 @@
 //! Each round simulates around the design, refits the model to every simulation so far, and moves the nominals
 //! within a trust region to the model's highest smoothed yield. The last of the budget estimates the true yield.
 
+mod ascent;
 mod climb;
 mod trust;
 
@@ -21,8 +22,8 @@ const ROUNDS: usize = 10;
 const FAR: f64 = 0.05;
 /// The trial outcomes that the model ranks for each one simulated.
 const CANDIDATES: usize = 6;
-const ROUGH: Effort = Effort { outcomes: 1024, blur: 0.1 };
-const FINE: Effort = Effort { outcomes: 8192, blur: 0.04 };
+const ROUGH: Effort = Effort { outcomes: 1024, work: 2e7, blur: 0.1, least_gain: 1e-3 };
+const FINE: Effort = Effort { outcomes: 8192, work: 2e8, blur: 0.04, least_gain: 1e-4 };
 
 pub(super) fn default_budget(design: &Design) -> usize {
     10 * quadratic_terms(design.parameters()) + 200

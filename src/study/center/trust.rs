@@ -80,7 +80,7 @@ impl Trust {
             };
             let least = if spreads[i] > 0.0 {
                 self.units[i] = (HALF_WIDTH * spreads[i]).min(LARGEST);
-                0.25 * self.units[i]
+                0.35 * self.units[i]
             } else {
                 1e-3 * self.units[i]
             };

@@ -22,9 +22,12 @@ const LARGEST_BATCH: usize = 1 << 15;
 
 pub(super) fn default_budget(design: &Design, options: &Options) -> usize {
     let usual = (50 * design.parameters()).max(1000);
-    // Plain Monte Carlo reaches any width within this, even at a yield of a half.
-    let enough = |width: f64| (4.0 / (width * width) + 4.0 / width).min(1e6) as usize;
-    options.estimate.interval_width.map_or(usual, |width| enough(width).max(usual))
+    options.estimate.interval_width.map_or(usual, |width| enough_for(width).clamp(usual, 1_000_000))
+}
+
+/// The simulations with which plain Monte Carlo reaches this width even at a yield of a half.
+fn enough_for(width: f64) -> usize {
+    (4.0 / (width * width) + 4.0 / width) as usize
 }
 
 pub(super) async fn run(lab: &mut Lab) -> Ending {
@@ -61,7 +64,8 @@ pub(super) async fn estimate(lab: &mut Lab, design: &Design, budget: usize) -> R
     let (k, m) = (design.parameters(), lab.specs.responses());
     let region = Region::around(design);
     let mut run = Run::new(lab, design, budget);
-    let training = (3 * quadratic_terms(k)).max(40).min((budget / 5).max(2 * k + 10));
+    let foreseen = lab.options.estimate.interval_width.map_or(budget, enough_for).min(budget);
+    let training = (3 * quadratic_terms(k)).max(40).min((foreseen / 5).max(2 * k + 10));
     let lacking = training.saturating_sub(region.support(&lab.known()) as usize);
     if 4 * lacking > training || budget == 0 {
         run.sample(lab, if 3 * lacking > 2 * budget { budget } else { lacking }).await?;

@@ -5,7 +5,7 @@
 //! model, since the model was fixed before the outcomes were drawn.
 
 use super::chance::Chance;
-use super::tally::Part;
+use super::tally::{Part, unseen_share};
 use crate::design::Design;
 use crate::sampling::{Sobol, Stream, mix};
 use crate::study::Specs;
@@ -93,7 +93,7 @@ impl<'a> Pool<'a> {
     /// and among the predicted failures. So a good share of the batch goes everywhere.
     pub(super) fn draw(&self, batch: usize, total: usize) -> Draw {
         let size = self.chances.len() as f64;
-        let unseen = 2.0 / (total as f64 + 4.0);
+        let unseen = unseen_share(total);
         let (failing, passing) = (self.loss.max(unseen), (1.0 - self.loss).max(unseen));
         let variance = |p: f64| p * (1.0 - p) + unseen * ((1.0 - p) / passing + p / failing);
         let deviations: Vec<f64> = self.chances.iter().map(|&p| variance(p).sqrt()).collect();
@@ -108,9 +108,16 @@ impl<'a> Pool<'a> {
             expected += variance(p) * (weight - 1.0 / size) / size;
             (rise, fall) = (f64::max(rise, (1.0 - p) * weight), f64::max(fall, p * weight));
         }
-        let worth = variance(self.loss) / expected;
-        let part =
-            Part { loss: self.loss, spec_losses: self.spec_losses.clone(), variance: pool_variance, rise, fall, worth };
+
+        let part = Part {
+            loss: self.loss,
+            spec_losses: self.spec_losses.clone(),
+            variance: pool_variance,
+            rise,
+            fall,
+            expected,
+            simulations: batch,
+        };
         let mut chosen = pivotal_sample((0..self.chances.len()).map(inclusion), Stream::new(mix(self.seed, 1)));
         chosen.truncate(batch);
         let inclusions = chosen.iter().map(|&index| inclusion(index)).collect();

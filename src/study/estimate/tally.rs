@@ -10,6 +10,11 @@ use crate::study::{Estimate, Specs};
 /// The standard normal's 97.5% point.
 const Z: f64 = 1.959_963_984_540_054;
 
+/// The share of outcomes that this many simulations could well have missed.
+pub(super) fn unseen_share(simulations: usize) -> f64 {
+    2.0 / (simulations as f64 + 4.0)
+}
+
 /// An unbiased estimate from one batch.
 #[derive(Clone, Debug)]
 pub(super) struct Part {
@@ -20,9 +25,10 @@ pub(super) struct Part {
     pub(super) rise: f64,
     /// The most that one unexpected pass could take from it.
     pub(super) fall: f64,
-    /// How many plain samples the batch was expected to equal. Batches are weighted by this rather than by the
-    /// variance found, which would favour those that missed something.
-    pub(super) worth: f64,
+    /// The variance expected before the batch was simulated. Batches are weighted by this rather than by the one
+    /// found, which would favour those that missed something.
+    pub(super) expected: f64,
+    pub(super) simulations: usize,
 }
 
 pub(super) struct Tally {
@@ -63,6 +69,22 @@ impl Tally {
         failures
     }
 
+    /// How many plain samples each guided batch equals. Models improve, so a batch that expected more of a simulation
+    /// than a later one did was too sure of itself.
+    fn worths(&self) -> Vec<f64> {
+        let guided: f64 = self.guided.iter().map(|part| part.loss * part.simulations as f64).sum();
+        let loss = ((self.plain_failures as f64 + guided) / self.spent as f64).clamp(0.0, 1.0);
+        let plain_variance = loss * (1.0 - loss) + unseen_share(self.spent);
+        let mut rate = f64::INFINITY;
+        let worth = |part: &Part| {
+            rate = rate.min(plain_variance / (part.expected * part.simulations as f64));
+            rate * part.simulations as f64
+        };
+        let mut worths: Vec<f64> = self.guided.iter().rev().map(worth).collect();
+        worths.reverse();
+        worths
+    }
+
     pub(super) fn estimate(&self) -> Estimate {
         let share = |count: usize| count as f64 / self.plain.max(1) as f64;
         let mut spec_losses: Vec<f64> = self.plain_spec_failures.iter().map(|&count| share(count)).collect();
@@ -71,8 +93,9 @@ impl Tally {
             return Estimate::from_loss(share(self.plain_failures), low, high, spec_losses);
         }
         let plain = self.plain as f64;
-        let total = plain + self.guided.iter().map(|part| part.worth).sum::<f64>();
-        let parts = || self.guided.iter().map(|part| (part.worth / total, part));
+        let worths = self.worths();
+        let total = plain + worths.iter().sum::<f64>();
+        let parts = || worths.iter().map(|worth| worth / total).zip(&self.guided);
         let loss = self.plain_failures as f64 / total + parts().map(|(weight, part)| weight * part.loss).sum::<f64>();
         let loss = loss.clamp(0.0, 1.0);
         let combined = |of_plain: f64, of_part: fn(&Part) -> f64| {

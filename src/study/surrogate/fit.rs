@@ -40,7 +40,7 @@ impl Surrogate {
         let (variables, quadratic) = (frame.varying.len(), count_terms(frame.varying.len(), 2));
         let most = MOST_MODEL_TERMS.min((1e4 / (m as f64).sqrt()) as usize).min(3 * rows.len());
         let terms = (3 * rows.len() / 2).min(SMALL_BASIS).max(rows.len() / 6).max(4 * quadratic / 3).min(most);
-        rows.truncate((4 * terms).max(1200));
+        rows.truncate((4 * terms).max((1_000_000 / m).min(1200)));
         let clean: Vec<_> = rows.iter().copied().filter(|&(row, _)| !has_failed(known.responses(row))).collect();
         let responses = read_responses(known, specs, &clean);
         let attempt = |frame: Frame, basis: Basis, optimism: f64| {

@@ -148,3 +148,47 @@ fn outcome_gradient(design: &Design, i: usize, mu: f64) -> (f64, f64) {
     let by_width = value * mu / (nominal + width);
     ((value - width * by_width) / nominal, by_width)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::RwLock;
+
+    use super::*;
+    use crate::design::Distribution;
+    use crate::sampling::Sobol;
+    use crate::study::simulations::Known;
+    use crate::study::surrogate::Region;
+    use crate::study::{Simulations, Specs};
+
+    #[test]
+    fn gradients_match_differences_at_low_middling_and_high_yield() {
+        let mut design = Design::new(&[2.0, -3.0, 1.0], &[0.2, 0.1, 0.3]).unwrap();
+        design.set_relative(1, true).unwrap();
+        design.set_distribution(2, Distribution::lognormal(2.0).unwrap()).unwrap();
+        let mut mu = vec![0.0; 3 * 512];
+        Sobol::new(1).fill_mu(&design, 0, &mut mu);
+        let mut points = mu[..3 * 200].to_vec();
+        design.place(&mut points);
+        let responses: Vec<f64> =
+            points.chunks(3).flat_map(|x| [(x[0] * x[1] / 2.0).sin() + x[2], x[0] / x[2]]).collect();
+        let simulations = RwLock::new(Simulations::new(3, 2));
+        simulations.write().unwrap().extend(&points, &responses);
+        for (lower, upper) in [([2.5, 4.0], [3.0, 5.0]), ([0.5, 1.5], [1.2, 2.4]), ([-0.5, 0.5], [2.5, 4.0])] {
+            let specs = Specs::new(&lower, &upper).unwrap();
+            let model = Surrogate::fit(&Known(simulations.read().unwrap()), &specs, &Region::around(&design));
+            let found = model.smoothed_yield(&design, &mu, None, 0.1);
+            let gradient = [found.d_nominal, found.d_tolerance].concat();
+            let largest = gradient.iter().fold(0.0, |largest, slope| slope.abs().max(largest));
+            for (at, slope) in gradient.iter().enumerate() {
+                let log_odds = |step: f64| {
+                    let (mut moved, mut values) = (design.clone(), [design.nominal(), design.tolerance()].concat());
+                    values[at] += step;
+                    moved.set_values(&values[..3], &values[3..]).unwrap();
+                    model.smoothed_yield(&moved, &mu, None, 0.1).log_odds
+                };
+                let difference = (log_odds(1e-4) - log_odds(-1e-4)) / 2e-4;
+                assert!((difference - slope).abs() < 0.01 * largest, "{at}: {slope} for {difference}");
+            }
+        }
+    }
+}
