@@ -39,7 +39,14 @@ pub(super) fn ascend(
             let next = Vector::from_fn(x.len(), |i, _| (x[i] + direction[i]).clamp(limits[i].0, limits[i].1));
             match evaluate(&next) {
                 Some(found) if found.0 > value => break (next, found),
-                _ => direction *= 0.3,
+                // A step bent by a bound is cut back to end on it, or the ascent would creep up to it forever.
+                _ => {
+                    let reaches = (0..x.len()).map(|i| (next[i] - x[i]) / direction[i] * (1.0 + 1e-9));
+                    direction *= reaches
+                        .filter(|share| (1e-12..0.9).contains(share))
+                        .reduce(f64::min)
+                        .map_or(0.3, |share| share.max(0.02));
+                }
             }
         };
         pairs.drain(..(pairs.len() + 1).saturating_sub(MEMORY));
