@@ -20,6 +20,8 @@ use trust::{HALF_WIDTH, Trust, reach};
 const ROUNDS: usize = 10;
 /// Below this yield the design is taken to be far from its specs, and moves in many small rounds.
 const FAR: f64 = 0.05;
+/// A step that gains more yield than this shows that the design has not settled.
+const GAIN: f64 = 0.05;
 /// The trial outcomes that the model ranks for each one simulated.
 const CANDIDATES: usize = 6;
 const ROUGH: Effort = Effort { outcomes: 1024, work: 2e7, blur: 0.1, least_gain: 1e-3 };
@@ -51,8 +53,14 @@ async fn search(lab: &mut Lab, trust: Trust) -> Ending {
     if most + lab.known().count() < k + 2 {
         return Ok(Some(Caveat::BudgetSpent));
     }
-    let mut state =
-        Search { design: lab.design.clone(), trust, inflation: 1.0, drawn: 0, sobol: Sobol::new(lab.next_seed()) };
+    let mut state = Search {
+        design: lab.design.clone(),
+        trust,
+        inflation: 1.0,
+        promise: None,
+        drawn: 0,
+        sobol: Sobol::new(lab.next_seed()),
+    };
     let outcomes = Sobol::new(lab.next_seed());
     let first = (usual / 6).min(2 * terms).max(k + 2);
     let mut batch = first.saturating_sub(state.region().support(&lab.known()) as usize).min(most);
@@ -61,9 +69,8 @@ async fn search(lab: &mut Lab, trust: Trust) -> Ending {
         let points = state.trials(batch, guide.as_ref())?;
         lab.simulate(&points).await?;
         spent += batch;
-        let model = Surrogate::fit(&lab.known(), &lab.specs, &state.region());
-        let mut step = climb(&model, &state.design, &state.trust, outcomes, ROUGH);
-        let moving = step.value < FAR || step.value - step.from > 0.05;
+        let (model, mut step) = state.propose(lab, outcomes);
+        let moving = step.value < FAR || step.value - step.from > GAIN;
         let left = if moving && spent < 4 * usual { most } else { usual }.saturating_sub(spent);
         if left == 0 {
             step = climb(&model, &state.design, &state.trust, outcomes, FINE);
@@ -77,7 +84,7 @@ async fn search(lab: &mut Lab, trust: Trust) -> Ending {
         if left == 0 {
             return Ok(state.verdict(&step));
         }
-        batch = if step.value < FAR { (usual / (3 * ROUNDS)).max(k + 2) } else { (usual / ROUNDS).max(k / 2 + 2) };
+        batch = if step.from < FAR { (usual / (3 * ROUNDS)).max(k + 2) } else { (usual / ROUNDS).max(k / 2 + 2) };
         batch = if 2 * left < 3 * batch { left } else { batch };
         guide = Some(model);
     }
@@ -88,6 +95,8 @@ struct Search {
     trust: Trust,
     /// That of the last step.
     inflation: f64,
+    /// The design before the last step, and the model's yield before and after that step.
+    promise: Option<(Design, f64, f64)>,
     /// The trial outcomes are one sequence, of which this many are used.
     sobol: Sobol,
     drawn: usize,
@@ -138,6 +147,25 @@ impl Search {
         Ok(points)
     }
 
+    /// A new model and its step. If the new simulations show that the last step fell well short of its promise, this
+    /// one is shorter, and if that step did harm it is taken back first.
+    fn propose(&mut self, lab: &Lab, outcomes: Sobol) -> (Surrogate, Climb) {
+        let mut model = Surrogate::fit(&lab.known(), &lab.specs, &self.region());
+        let mut step = climb(&model, &self.design, &self.trust, outcomes, ROUGH);
+        if let Some((previous, from, promised)) = self.promise.take()
+            && promised - from > GAIN
+            && step.from - from < 0.2 * (promised - from)
+        {
+            self.trust.narrow();
+            if step.from < 0.7 * from - GAIN {
+                self.design = previous;
+                model = Surrogate::fit(&lab.known(), &lab.specs, &self.region());
+            }
+            step = climb(&model, &self.design, &self.trust, outcomes, ROUGH);
+        }
+        (model, step)
+    }
+
     fn take(&mut self, step: &Climb) {
         if step.flat && step.value < FAR {
             self.trust.widen(&self.design);
@@ -152,12 +180,13 @@ impl Search {
             };
             self.trust.follow(&self.design, &step.design, growth);
         }
-        (self.design, self.inflation) = (step.design.clone(), step.inflation);
+        self.promise = Some((std::mem::replace(&mut self.design, step.design.clone()), step.from, step.value));
+        self.inflation = step.inflation;
     }
 
     fn verdict(&self, last: &Climb) -> Option<Caveat> {
         let cut_short = self.trust.was_reached();
-        if cut_short && (last.value < FAR || last.value - last.from > 0.05) {
+        if cut_short && (last.value < FAR || last.value - last.from > GAIN) {
             Some(Caveat::BudgetSpent)
         } else {
             (last.value < 1e-3).then_some(Caveat::Infeasible)

@@ -50,12 +50,12 @@ impl Trust {
         (0..self.radii.len()).filter(|&i| self.radii[i] > 0.0).collect()
     }
 
-    /// How far trial nominals lie from the current one. They cover half of the next step, and with an `inflation`
-    /// above 1, some of the margin around the tolerance box.
+    /// How far trial nominals lie from the current one. With the tolerances they cover much of the next step, and
+    /// with an `inflation` above 1, some of the margin around the tolerance box.
     pub(super) fn scatter(&self, design: &Design, i: usize, inflation: f64) -> f64 {
-        let widest = self.units[i].max(0.25 * design.nominal()[i].abs());
-        let margin = if design.width(i) > 0.0 { ((inflation - 1.0) * self.units[i]).min(widest) } else { 0.0 };
-        (0.5 * self.radii[i]).max(margin).min(room(design, i))
+        let (radius, unit) = (self.radii[i], if design.width(i) > 0.0 { self.units[i] } else { 0.0 });
+        let margin = ((inflation - 1.0) * unit).min(unit.max(0.25 * design.nominal()[i].abs()));
+        (0.25 * radius).max(0.5 * (radius - unit)).max(margin).min(room(design, i))
     }
 
     /// Whether the last step was cut short by a radius.
@@ -80,13 +80,19 @@ impl Trust {
             };
             let least = if spreads[i] > 0.0 {
                 self.units[i] = (HALF_WIDTH * spreads[i]).min(LARGEST);
-                0.35 * self.units[i]
+                0.5 * self.units[i]
             } else {
                 1e-3 * self.units[i]
             };
             self.radii[i] = (factor * self.radii[i]).max(least).min(room(new, i));
             self.last[i] = step;
         }
+    }
+
+    /// Draws in after a step that did not give what the model promised.
+    pub(super) fn narrow(&mut self) {
+        self.radii.iter_mut().for_each(|radius| *radius *= 0.5);
+        self.last.fill(0.0);
     }
 
     /// Looks further afield, when the simulations so far point nowhere.
