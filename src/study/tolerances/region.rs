@@ -31,19 +31,24 @@ pub(super) struct Frame {
     longest: Vec<f64>,
     /// The curvature to expect on each axis before any is learnt, in that unit.
     prior: Vec<f64>,
+    /// The least curvature to allow in any direction.
+    flattest: f64,
 }
 
 impl Frame {
     pub(super) fn new(space: &Space, design: &Design, cost: Expansion) -> Self {
         let (z, steps) = (space.coordinates(design), space.steps(design));
-        let (mut longest, mut prior) = (Vec::new(), Vec::new());
+        let (mut longest, mut prior, mut flattest) = (Vec::new(), Vec::new(), 1f64);
         for (a, axis) in space.axes.iter().enumerate() {
             longest.push(if axis.kind == Kind::Nominal { f64::INFINITY } else { 1.0 / steps[a] });
             // At an optimum a tolerance presses on the specs as hard as on the cost, and it grows exponentially.
-            let specs = if axis.kind == Kind::Tolerance { cost.gradient[a].abs() } else { 0.1 / z.len() as f64 };
+            // A nominal's step is about its tolerance, across which specs are straighter the tighter it is.
+            let bend = (10.0 * steps[a]).clamp(0.01, 1.0).powi(2);
+            let specs = if axis.kind == Kind::Tolerance { cost.gradient[a].abs() } else { 0.1 * bend / z.len() as f64 };
+            flattest = flattest.min(1e-3 * bend / z.len() as f64);
             prior.push(cost.curvature[a] * steps[a] * steps[a] + specs);
         }
-        Self { room: space.room(&z), z, cost, steps, longest, prior }
+        Self { room: space.room(&z), z, cost, steps, longest, prior, flattest }
     }
 }
 
@@ -124,7 +129,7 @@ impl Region {
         let mut hessian = self.hessian(frame);
         if axes > 0 {
             let mut modes = hessian.try_symmetric_eigen(1e-12, 200 * axes)?;
-            let flattest = 1e-3 / (axes as f64 * self.radius.max(1.0));
+            let flattest = (frame.flattest / self.radius.max(1.0)).max(1e-9);
             modes.eigenvalues.apply(|value| *value = value.max(-0.2 * *value).max(flattest));
             let roots = DMatrix::from_diagonal(&modes.eigenvalues.map(|value| value.sqrt().recip()));
             basis.view_mut((0, 0), (axes, axes)).copy_from(&(&modes.eigenvectors * roots));

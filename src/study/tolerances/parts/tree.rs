@@ -119,7 +119,7 @@ impl<'a> Tree<'a> {
             if self.catalogue.price(&self.grades(&branch.high)) > ceiling {
                 continue;
             }
-            self.work -= (8 * n * (n + cuts.len()) + 2000) as f64;
+            self.work -= (8 * n * (n + cuts.len()) + 2000 + self.proposed.len()) as f64;
             let cold = || Program::new(DMatrix::identity(n, n) / CURVATURE.sqrt(), &self.objective, vec![], vec![]);
             let mut program = branch.program.take().unwrap_or_else(cold);
             (program.low, program.high) = (branch.low.clone(), branch.high.clone());

@@ -51,7 +51,7 @@ impl Judge<'_> {
         }
         let mut tree = Tree::new(self.catalogue, Pass::Strict);
         while let Some(choice) = tree.next(&self.cuts, self.ceiling()) {
-            self.examine(lab, choice).await?;
+            self.examine(lab, choice, false).await?;
         }
         let mut doubts = 0;
         loop {
@@ -64,7 +64,7 @@ impl Judge<'_> {
                 while doubts < MOST_DOUBTS
                     && let Some(choice) = lenient.next(&self.cuts, self.ceiling())
                 {
-                    self.examine(lab, choice).await?;
+                    self.examine(lab, choice, true).await?;
                     doubts += 1;
                 }
             }
@@ -79,7 +79,7 @@ impl Judge<'_> {
     }
 
     /// Simulates a choice's likeliest failures and then searches its vertices. It becomes the best, or gives cuts.
-    async fn examine(&mut self, lab: &mut Lab, choice: Choice) -> Halting<()> {
+    async fn examine(&mut self, lab: &mut Lab, choice: Choice, lenient: bool) -> Halting<()> {
         let (design, bench) = (self.catalogue.design(&choice)?, &self.anchor.bench);
         let cube = Cube::of(&design);
         let mut order: Vec<(f64, usize)> =
@@ -112,14 +112,14 @@ impl Judge<'_> {
         let least = |corner: &Corner| bench.least(&corner.margins);
         let mut corner = survey.found.into_iter().min_by(|a, b| least(a).total_cmp(&least(b))).expect("one has failed");
         // Far outside, a tangent says little about where the edge is; bisect toward the anchor.
-        let (outside, mut span) = (corner.x.clone(), (0.0, 1.0));
+        let (mut outside, mut span) = (corner.clone(), (0.0, 1.0));
         for _ in 0..8 {
             if least(&corner) > -0.15 {
                 break;
             }
             let share = 0.5 * (span.0 + span.1);
             let x: Vec<f64> =
-                outside.iter().zip(self.anchor.design.nominal()).map(|(x, a)| a + share * (x - a)).collect();
+                outside.x.iter().zip(self.anchor.design.nominal()).map(|(x, a)| a + share * (x - a)).collect();
             let margins = bench.margins_at(lab, &x).await?.remove(0);
             if bench.least(&margins) < 0.0 {
                 (corner.x, corner.margins, span.1) = (x, margins, share);
@@ -127,7 +127,18 @@ impl Judge<'_> {
                 span.0 = share;
             }
         }
-        bench.differentiate(lab, &descent.design, &spans, vec![&mut corner]).await?;
+        if !lenient || outside.x == corner.x || outside.is_lost() {
+            bench.differentiate(lab, &descent.design, &spans, vec![&mut corner]).await?;
+            return Ok(self.cut(&descent.design, &corner, 0.0)?);
+        }
+        // An eased cut holds only near where it touches, so it is taken outside, and stops short of that edge.
+        bench.differentiate(lab, &descent.design, &spans, vec![&mut outside]).await?;
+        let way = |i: usize| {
+            let part = &self.catalogue.parts[i];
+            part.rate(outside.x[i]) * (part.coordinate(outside.x[i]) - part.coordinate(corner.x[i]))
+        };
+        let depth = |(side, margin): (usize, &f64)| margin.max(0.9 * outside.slopes.total(side, way));
+        let corner = Corner { margins: outside.margins.iter().enumerate().map(depth).collect(), ..outside.clone() };
         Ok(self.cut(&descent.design, &corner, 0.0)?)
     }
 
