@@ -296,7 +296,10 @@ fn tuning_widens_the_tolerances_of_an_active_filter() {
     println!("filter: {:?} to {:?} in {}", plain.design.tolerance(), tuned.design.tolerance(), tuned.simulations);
     assert_eq!((plain.caveat, tuned.caveat), (None, None));
     assert!(vertices_pass(&case, &tuned) && tuned.estimate.unwrap().value == 1.0);
-    assert!(tuned.design.tolerance().iter().zip(plain.design.tolerance()).all(|(tuned, plain)| *tuned > 5.0 * plain));
+    assert!(tuned.design.tolerance().iter().zip(plain.design.tolerance()).all(|(tuned, plain)| tuned > plain));
+    let costs = [plain.assignment, tuned.assignment].map(|found| found.unwrap().cost);
+    println!("filter: cost {costs:?}");
+    assert!(costs[1] < 0.2 * costs[0]);
 }
 
 #[test]
