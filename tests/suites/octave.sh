@@ -1,4 +1,4 @@
-# docs/matlab.md and the tests of bindings/matlab, in Octave, against an installed library.
+# docs/matlab.md and the tests of bindings/matlab, in Octave, built from an installed library and a checkout.
 source "$(dirname "$0")/common.bash"
 needs "octave octave-dev" mkoctfile --version
 needs gnuplot-nox gnuplot --version
@@ -22,6 +22,8 @@ extract docs/matlab.md
 package="$PWD/my toolbox"
 CFLAGS="-O2 -std=c99 -pedantic $STRICT" session --path "$BINDING" \
     --eval "yieldcut_build('prefix', '$PREFIX', 'destination', '$package')"
+PROFILE=$PROFILE session --path "$BINDING" --eval "yieldcut_build('destination', 'from checkout')"
+session --path "from checkout" center_lowpass.m | matches_c
 export OCTAVE_PATH=$package
 LD_LIBRARY_PATH= session center_lowpass.m | matches_c
 headless='warning off Octave:gnuplot-graphics'

@@ -215,28 +215,25 @@ classdef Study < handle
         end
 
         function more = advance(study, how, most)
-            % Tells one answer that is held, or else simulates one batch.
+            % Tells answers that are held, or else simulates one batch.
             name = 'the result of simulate';
-            holding = ~study.ledger.is_empty();
-            if holding
-                point = study.next(1);
-                more = ~isempty(point);
-                if ~more
-                    return
-                end
-                answer = study.ledger.take(point);
-                if ~isempty(answer)
-                    yieldcut_mex('study_tell', study.id, answer, name);
-                    return
-                end
-            end
             points = study.next(most);
             more = ~isempty(points);
-            if more && (how.parallel || holding)
+            if ~more
+                return
+            end
+            if ~how.parallel && study.ledger.is_empty()
+                yieldcut_mex('study_tell', study.id, how.simulate(points), name);
+                return
+            end
+            answers = study.ledger.take(points);
+            if isempty(answers)
                 held = study.ledger.contents();
                 study.ledger.run(how, points(~ismember(points, held.points, 'rows'), :));
-            elseif more
-                yieldcut_mex('study_tell', study.id, how.simulate(points), name);
+            else
+                % The library takes an answer only for the whole of its last request.
+                study.next(size(answers, 1));
+                yieldcut_mex('study_tell', study.id, answers, name);
             end
         end
 

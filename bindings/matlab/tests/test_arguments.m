@@ -116,6 +116,44 @@ end
 raises('yieldcut:usage', 'takes 1 inputs', @() yieldcut_mex('minimax_ask'));
 end
 
+function test_the_gateway_takes_anything_in_any_place()
+[~, design, specs] = circuit('lowpass');
+[id, spare] = deal(yieldcut_mex('new_id'), yieldcut_mex('new_id'));
+cleanup = onCleanup(@() yieldcut_mex('free', id));
+yieldcut_mex('study_new', id, design, specs, 5, 'monte_carlo');
+before = warning('off', 'yieldcut:inaccurate');
+restore = onCleanup(@() warning(before));
+[x, q, models] = deal([1 2 3], ones(2, 3), ones(5, 10));
+calls = {{'hypervolume', x, x, x, 1}, {'cut_yield', design, q, 1}, {'joint_yield', design, q, 1, 0.1, 256, 0}, ...
+    {'porter_cdf', design, x, 0, x}, {'porter_density', design, x, 0, x}, {'porter_curve', design, x, 0, 9}, ...
+    {'porter_quantile', design, x, 0, 0.5, true}, {'porter_corners', x}, {'design_sample', design, 2, 0, 0}, ...
+    {'model_points', x, 1, 1:3, q}, {'model_interpolate', x, 1, [], [], models'}, {'qpe', x, models, x, 1, true}, ...
+    {'model_fit', (1:4)', magic(4), 0, 1:4}, {'model_recenter', x, models, 0}, {'model_evaluate', x, models, q, 2}, ...
+    {'model_cuts', x, models, design, specs, 'nominal'}, {'model_cut_yield', x, models, design, specs, 'nominal'}, ...
+    {'model_sample', x, models, design, specs, 10, 0, 1}, {'minimax_new', spare, x, 1, 1, [-x; x], 2, 0}, ...
+    {'study_new', spare, design, specs, 5, 'parts'}, {'study_set', id, 'part_prices', q'}, ...
+    {'study_set', id, 'series', 0}, {'study_set_specs', id, specs}, {'study_add_simulations', id, q, ones(2, 5)}, ...
+    {'study_ask', id, 2}, {'study_tell', id, ones(2, 5), 'responses'}, {'study_result', id, 'nominal'}};
+others = {[], 0, -1, NaN, 1e300, 1:2, (1:7)', ones(4), ones(3, 1, 2), zeros(0, 3), zeros(3, 0), speye(3), ...
+    true, int8(3), '', 'text', cell(1, 3), struct('lower', {}), @sin};
+for call = calls
+    for place = 2:numel(call{1})
+        for other = others
+            inputs = call{1};
+            inputs(place) = other;
+            try
+                yieldcut_mex(inputs{:});
+            catch failure
+                expected = strncmp(failure.identifier, 'yieldcut:', 9) && ...
+                    ~any(strcmp(failure.identifier, {'yieldcut:internal', 'yieldcut:pointer', 'yieldcut:usage'}));
+                assert(expected, '%s, input %d: %s', inputs{1}, place - 1, failure.message);
+            end
+            yieldcut_mex('free', spare);
+        end
+    end
+end
+end
+
 function test_every_function_has_help_and_is_listed()
 folder = fullfile(fileparts(which('yieldcut_mex')), '+yieldcut');
 contents = fileread(fullfile(folder, 'Contents.m'));

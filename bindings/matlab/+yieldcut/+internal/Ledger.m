@@ -73,13 +73,19 @@ classdef Ledger < handle
             yes = isempty(ledger.responses);
         end
 
-        function answer = take(ledger, point)
-            % Gives up the first answer for a point, or []. A point asked for twice is simulated twice.
+        function answers = take(ledger, points)
+            % Gives up the answers for as many of the first points as are held in a row, which may be none.
             held = ledger.contents();
-            row = find(all(held.points == point, 2), 1);
-            answer = held.responses(row, :);
-            held.points(row, :) = [];
-            held.responses(row, :) = [];
+            first = find(all(held.points == points(1, :), 2), 1);
+            rows = [];
+            if ~isempty(first)
+                rows = first:min(first + size(points, 1) - 1, size(held.points, 1));
+                same = all(held.points(rows, :) == points(1:numel(rows), :), 2);
+                rows = rows(1:find([~same; true], 1) - 1);
+            end
+            answers = held.responses(rows, :);
+            held.points(rows, :) = [];
+            held.responses(rows, :) = [];
             ledger.responses = {};
             ledger.points = {held.points};
             if ~isempty(held.points)
