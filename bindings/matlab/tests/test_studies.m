@@ -16,6 +16,15 @@ end
 near(found.contributions, [0.5 0.5 0; 0 1 0], 0.05);
 end
 
+function test_rare_failures_and_their_worst_points()
+design = yieldcut.Design([0 0 0], 3, yieldcut.Normal());
+found = yieldcut.estimate_yield(@(x) [0.6 * x(:, 1) + 0.8 * x(:, 3), x(:, 2)], design, yieldcut.Specs([], [5 6]), ...
+    'method', 'rare_failures', 'vectorized', true);
+near(found.loss, sum(erfc([5 6] / sqrt(2))) / 2, 0.25);
+near(found.worst_distances, [5 6], 0.02);
+near(found.worst_points, [3 0 4; 0 6 0], 0.1);
+end
+
 function test_failed_simulations_count_against_the_yield()
 % The first answers are lone NaNs too, which do not show that there are two responses.
 counted = Counted(@(x) NaN, 0, []);
