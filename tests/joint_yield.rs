@@ -1,36 +1,19 @@
 //! The joint yield of overlapping cuts, against closed forms and plain counting.
 
+#[path = "common/alike.rs"]
+mod alike;
 mod common;
 
 use std::f64::consts::{PI, TAU};
 use std::ptr::null_mut;
 
+use alike::{all, standard, tail, uniform};
 use common::{assert_relative, last_error, seeded};
 use proptest::prelude::*;
 use yieldcut::cuts::{JointOptions, JointYield, joint_yield};
 use yieldcut::design::{Design, Distribution};
 use yieldcut::ffi::*;
 use yieldcut::{Caveat, ErrorKind, sampling};
-
-/// P(Z > z).
-fn tail(z: f64) -> f64 {
-    0.5 * libm::erfc(z / 2.0_f64.sqrt())
-}
-
-fn all(k: usize, nominal: f64, tolerance: f64, distribution: Distribution) -> Design {
-    let mut design = Design::new(&vec![nominal; k], &vec![tolerance; k]).unwrap();
-    (0..k).for_each(|i| design.set_distribution(i, distribution.clone()).unwrap());
-    design
-}
-
-fn standard(k: usize) -> Design {
-    all(k, 0.0, 1.0, Distribution::normal(1.0, false).unwrap())
-}
-
-/// Each on [0, 1].
-fn uniform(k: usize) -> Design {
-    all(k, 0.5, 0.5, Distribution::uniform())
-}
 
 fn correlated(mut design: Design, r: f64) -> Design {
     let k = design.parameters();

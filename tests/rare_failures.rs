@@ -1,32 +1,16 @@
 //! Rare failures against closed forms. Integrals with no closed form are one-dimensional, by SciPy's `quad`.
 
+#[path = "common/alike.rs"]
+mod alike;
 mod common;
 
+use alike::{all, standard, tail, uniform};
 use common::assert_relative;
 use yieldcut::design::{Design, Distribution};
 use yieldcut::study::{Estimate, Report, Specs, Study, Task};
 use yieldcut::{Caveat, ErrorKind};
 
 const INF: f64 = f64::INFINITY;
-
-/// P(Z > z).
-fn tail(z: f64) -> f64 {
-    0.5 * libm::erfc(z / 2.0_f64.sqrt())
-}
-
-fn all(k: usize, nominal: f64, tolerance: f64, distribution: Distribution) -> Design {
-    let mut design = Design::new(&vec![nominal; k], &vec![tolerance; k]).unwrap();
-    (0..k).for_each(|i| design.set_distribution(i, distribution.clone()).unwrap());
-    design
-}
-
-fn standard(k: usize) -> Design {
-    all(k, 0.0, 1.0, Distribution::normal(1.0, false).unwrap())
-}
-
-fn uniform(k: usize) -> Design {
-    all(k, 0.5, 0.5, Distribution::uniform())
-}
 
 /// The sum scaled to unit variance.
 fn along(x: &[f64]) -> f64 {

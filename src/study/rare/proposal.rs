@@ -111,8 +111,8 @@ impl Proposal {
                 proposal.failures.extend(trial.fails.then(|| Weighted { point: trial.scores.clone(), log_weight }));
             }
             proposal.trials.extend(trials);
-            proposal.loss =
-                proposal.failures.iter().map(|failure| failure.log_weight.exp()).sum::<f64>() / round as f64;
+            let sum: f64 = proposal.failures.iter().map(|failure| failure.log_weight.exp()).sum();
+            proposal.loss = if sum > 0.0 { sum / round as f64 } else { proposal.loss };
             // A fit to a few hundred simulations would only spoil one to thousands of points of a true trend.
             if pool.is_empty() && !blind && both > 0.95 * either {
                 break;

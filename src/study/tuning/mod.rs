@@ -44,6 +44,10 @@ impl Knobs {
 pub(super) async fn estimate(lab: &mut Lab, design: &Design, budget: usize) -> Result<Estimate> {
     let (k, m) = (design.parameters(), lab.specs.responses());
     let knobs = Knobs((0..k).map(|i| (i, design.tuning_range(i))).filter(|knob| knob.1 > 0.0).collect());
+    // A relative range vanishes when its nominal has been moved to 0.
+    if knobs.0.is_empty() {
+        return super::estimate::monte_carlo(lab, design, budget).await;
+    }
     let spared = lab.remaining().saturating_sub(budget);
     let (mut stream, search_cost) = (Stream::new(lab.next_seed()), 12 * (knobs.0.len() + 1));
 
