@@ -25,8 +25,6 @@ pub struct Computed {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CutLoss {
     pub loss: f64,
-    /// `1 - loss`, accurate in its own tail.
-    pub pass: f64,
     /// The derivative of the loss by `c`.
     pub density: f64,
     pub error: f64,
@@ -59,8 +57,8 @@ pub(crate) fn cut_loss(design: &Design, q: &[f64], c: f64, gradients: Option<&mu
         let (nominal, tolerance) = design.chain(i, d_nominal, d_width);
         *gradient = LossGradient { nominal, tolerance, q };
     }
-    let Tails { below: loss, above: pass, density, error, accurate, .. } = tails;
-    Ok(CutLoss { loss, pass, density, error, caveat: caveat(accurate) })
+    let Tails { below: loss, density, error, accurate, .. } = tails;
+    Ok(CutLoss { loss, density, error, caveat: caveat(accurate) })
 }
 
 fn caveat(accurate: bool) -> Option<Caveat> {

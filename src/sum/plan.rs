@@ -193,7 +193,7 @@ impl Plan {
             cost: Self::cost_of(terms, 0),
             log_mass,
             terms: terms.len(),
-            range: tilt * terms.iter().map(|term| term.span.high).sum::<f64>() * (1.0 + 1e-9),
+            range: tilt * terms.iter().map(|term| term.span.high).sum::<f64>() * (1.0 + 1e-10),
             period: 0.0,
             lower: none,
             upper: none,
@@ -240,7 +240,7 @@ impl Plan {
     ) -> Option<f64> {
         let log_envelope = |height: f64| {
             let squared: f64 = terms.iter().map(|term| term.squared_envelope(self.tilt, height)).product();
-            0.5 * (squared * (1.0 + height * height).powi(-(order as i32) - 1)).max(1e-300).ln()
+            0.5 * (squared * (1.0 + height * height).powi(-(order as i32) - 1)).clamp(1e-300, 2.0).ln()
         };
         // Where a term has point masses beside cells, the decay seen so far may not go on.
         let lasting = |term: &Term| {
@@ -252,6 +252,9 @@ impl Plan {
         let (mut log_before, mut height) = (log_envelope(before), 8.2 / width);
         while height < 2.0 * most {
             let log_now = log_envelope(height);
+            if log_now.is_nan() {
+                return None;
+            }
             let power = if log_now < -300.0 { 100.0 } else { (log_before - log_now) / (height / before).ln() };
             let left = log_now.exp() * height / PI;
             // A tail that falls as 1 / height sums to a logarithm of the ratio of two lengths, and 40 covers that.
@@ -295,7 +298,8 @@ impl Plan {
         let log_result = saddle.log_mass + bottom + expected.ln();
         // What is subtracted must not dwarf the result.
         let least_to_subtract = -log_result - 2.0;
-        let past_range = if order == 0 { (self.range - bottom).max(least_to_subtract) } else { f64::INFINITY };
+        let past_range =
+            if order == 0 { (self.range * (1.0 + 1e-9) - bottom).max(least_to_subtract) } else { f64::INFINITY };
         self.subtract = true;
         self.upper = Alias { level: -saddle.log_mass, rate: -1.0 };
         let mut upper_period = past_range;

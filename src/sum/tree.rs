@@ -179,10 +179,11 @@ impl<'a> Tree<'a> {
         let few = survey.corners * CORNER_COST <= 1300.0 + 100.0 * survey.cells;
         let lone_bell = self.terms.len() == 1 && query.order == 0;
         let can_invert = survey.continuous || query.order > 1;
-        if self.manner != Manner::InvertOnly && (few || lone_bell || !can_invert) {
-            if let Some(at) = self.choose(query, survey) {
-                return self.expand(at, query);
-            }
+        if self.manner != Manner::InvertOnly
+            && (few || lone_bell || !can_invert)
+            && let Some(at) = self.choose(query, survey)
+        {
+            return self.expand(at, query);
         }
         self.invert_or_expand(query, survey)
     }

@@ -231,3 +231,10 @@ fn what_a_sum_cannot_honour_is_refused_unless_its_coefficient_is_zero() {
         assert_relative(design.cdf(&[1.0, 0.0, 0.0], 0.0).below, normal_below(-1.0), 1e-12);
     }
 }
+
+#[test]
+fn the_status_does_not_flicker_along_a_tail() {
+    let design = Handle::uniform(&[0.0; 4], &[0.14, 0.015, 0.00012, 0.21]).normal(3, 2.0, -1.0, 1.0);
+    let tail: Vec<f64> = (0..200).map(|j| design.cdf(&[1.0; 4], -0.266 + 1e-4 * f64::from(j)).below).collect();
+    assert!(tail.is_sorted());
+}
