@@ -57,7 +57,9 @@ fn transformer_and_lowpass_reach_their_reference_costs_from_any_start() {
 fn karafins_filter_reaches_its_reference_cost() {
     for nominal in [KARAFIN_NOMINAL.to_vec(), problem("karafin").nominal] {
         for (tolerance, is_relative) in [(0.01, true), (0.05, false), (0.1, true), (0.1, false)] {
-            assert_optimum("karafin", &karafin(&nominal, tolerance, is_relative), 133.469, 1e-4);
+            let case = karafin(&nominal, tolerance, is_relative);
+            let found = assert_optimum("karafin", &case, 133.469, 1e-4).assignment.unwrap();
+            assert!((-0.01..0.0).contains(&case.margin(&found.worst_outcomes[16..24])));
         }
     }
 }

@@ -63,11 +63,9 @@ fn check_continuous(lab: &Lab) -> Result<()> {
     }
     let weighted = options.cost == public::Cost::Caller && !options.cost_weights.is_empty();
     ensure!(!weighted, Unsupported, "cost_weights is set, but the cost is the caller's own");
-    for (i, &nominal) in lab.design.nominal().iter().enumerate() {
+    for (i, (least, most)) in space::limits(&lab.design, options)?.into_iter().enumerate() {
         ensure!(
-            nominal != 0.0 || !cost::is_relative(lab, i) || options.max_tolerance.get(i) == Some(&0.0) || {
-                options.min_tolerance.get(i).is_some_and(|least| options.max_tolerance.get(i) == Some(least))
-            },
+            lab.design.nominal()[i] != 0.0 || !cost::is_relative(lab, i) || least == most,
             Value,
             "nominal[{i}] is 0.0, so the cost |nominal| / tolerance vanishes; use the cost 1 / absolute tolerance"
         );
