@@ -93,7 +93,7 @@ fn print_ratios() {
     // Horner's rule takes one FMA for each coefficient but the constant.
     let useful = one * (7 * (terms(8) - 1)) as f64;
     println!("sampling, k = 8, m = 7: {:.0} million a second", one / 1e6);
-    println!("  {:.0}% of the peak of {:.1} billion FMAs a second", 100.0 * useful / peak, peak / 1e9);
+    println!("  {:.0}% of the double-precision peak of {:.1} billion FMAs a second", 100.0 * useful / peak, peak / 1e9);
     println!("  {:.2} times faster on two threads", rate(Distribution::uniform(), SAMPLES, 2) / one);
     for (name, distribution) in [("normal", Distribution::normal(3.0, true)), ("cells", Distribution::screened(0.5))] {
         println!("  {name}: {:.0} million a second", rate(distribution.unwrap(), SAMPLES / 20, 1) / 1e6);

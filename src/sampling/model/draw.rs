@@ -16,7 +16,7 @@ const FEW_CELLS: usize = 32;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub(super) struct Row(pub(super) [f64; BLOCK]);
+pub(super) struct Row<T = f64>(pub(super) [T; BLOCK]);
 
 impl Row {
     pub(super) const ZERO: Self = Self([0.0; BLOCK]);

@@ -6,6 +6,7 @@
 mod draw;
 mod kernel;
 mod quantile;
+mod sums;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -69,11 +70,16 @@ pub(crate) struct Sampler<'a> {
 }
 
 /// Samples taken, samples that failed, and those at which each model failed.
-#[derive(Default)]
 struct Counts {
     samples: u64,
     failures: u64,
     by_model: Vec<u64>,
+}
+
+impl Counts {
+    fn new(kernel: &Kernel) -> Self {
+        Self { samples: 0, failures: 0, by_model: vec![0; kernel.count()] }
+    }
 }
 
 impl<'a> Sampler<'a> {
@@ -102,8 +108,7 @@ impl<'a> Sampler<'a> {
         let allowed = (1..=MAX_MODEL_SAMPLES).contains(&samples);
         ensure!(allowed, Size, "samples is {samples}; it must be from 1 to {MAX_MODEL_SAMPLES}");
         check::count("threads", threads, 1, MAX_THREADS)?;
-        let (next, total) =
-            (AtomicU64::new(0), Mutex::new(Counts { by_model: vec![0; self.kernel.count()], ..Counts::default() }));
+        let (next, total) = (AtomicU64::new(0), Mutex::new(Counts::new(&self.kernel)));
         spread(threads.min(samples.div_ceil(RUN) as usize) - 1, &|| {
             let counts = self.arch.dispatch(Worker { sampler: self, samples, seed, next: &next });
             let mut total = lock(&total);
@@ -135,23 +140,19 @@ impl WithSimd for Worker<'_> {
     fn with_simd<S: Simd>(self, simd: S) -> Counts {
         let Sampler { source, kernel, .. } = self.sampler;
         let (mut rows, mut scratch) = (vec![Row::ZERO; source.parameters()], vec![Row::ZERO; source.parameters()]);
-        let mut tally = kernel.tally(simd);
-        let mut samples = 0;
+        let (mut tally, mut counts) = (kernel.tally(simd, rows.len()), Counts::new(kernel));
         loop {
+            tally.drain(&mut counts);
             let run = self.next.fetch_add(1, Ordering::Relaxed);
             let mut left = self.samples.saturating_sub(run * RUN).min(RUN) as usize;
             if left == 0 {
-                return tally.counts(samples);
+                return counts;
             }
-            samples += left as u64;
+            counts.samples += left as u64;
             let mut generator = Generator::new(mix(self.seed, run));
             while left > 0 {
                 source.fill(&mut generator, &mut rows, &mut scratch);
-                if left < BLOCK {
-                    // NaN makes every model NaN, which is beyond no limit.
-                    rows[0].0[left..].fill(f64::NAN);
-                }
-                kernel.judge(simd, &rows, &mut tally);
+                kernel.judge(simd, &mut rows, left.min(BLOCK), &mut tally);
                 left = left.saturating_sub(BLOCK);
             }
         }
@@ -185,14 +186,17 @@ mod tests {
         fn vector_paths_agree_with_the_portable_one(k in 1..12_usize, m in 1..20_usize, samples in 1..5000_u64, seed: u64) {
             let mut stream = Stream::new(seed);
             let mut draw = |n: usize| (0..n).map(|_| stream.normal()).collect::<Vec<_>>();
-            let (center, coefficients) = (draw(k), draw(m * terms(k)));
+            let (center, mut coefficients) = (draw(k), draw(m * terms(k)));
             let mut design = Design::new(&draw(k), &vec![0.7; k]).unwrap();
             let kinds = [Distribution::normal(3.0, false), Distribution::normal(1.0, true), Distribution::screened(0.3)];
             for (i, kind) in (0..k).zip(kinds) {
                 design.set_distribution(i, kind.unwrap()).unwrap();
             }
+            // A large constant leaves single precision few digits, or none.
+            let constant = 10.0_f64.powi((seed % 10) as i32);
+            coefficients.chunks_mut(terms(k)).for_each(|model| model[terms(k) - 1] += constant);
             let models = Models::new(&center, &coefficients).unwrap();
-            let (lower, upper) = (vec![-3.0 * k as f64; m], vec![2.0 * k as f64; m]);
+            let (lower, upper) = (vec![constant - 3.0 * k as f64; m], vec![constant + 2.0 * k as f64; m]);
             let run = |arch| {
                 let sampler = Sampler::with_arch(arch, &design, models, &lower, &upper).unwrap();
                 sampler.run(samples, seed, 1, |_, work| work()).unwrap()
