@@ -63,6 +63,21 @@ def callbacks() -> list[Function]:
     ]
 
 
+def routines() -> list[Function]:
+    """The Fortran 77 routines that the include file lists. Each type is that of the value passed by reference."""
+    listing = (ROOT / "bindings/fortran/yieldcut.inc").read_text().split("! The routines.")[1].replace("\n!    ", "")
+    in_c = {function.name: {p.name: p.type for p in function.parameters} for function in functions()}
+    found = []
+    for name, arguments in re.findall(r"^! (yc_\w+)\((.*)\)$", listing.lower(), re.M):
+        types, parameters = in_c[name.removesuffix("_with_cost")], []
+        for mark, argument, shape in re.findall(r"(#?)(\w+)(\([^)]*\))?", arguments):
+            extra = "int32_t *" if shape or argument in ("ierr", "length") else "int32_t"
+            kind = types.get(argument, extra)
+            parameters.append(Parameter(argument, re.sub(r"u?int64_t", "int32_t", kind) if mark else kind))
+        found.append(Function(name + "_", "void", tuple(parameters), ""))
+    return found
+
+
 def write(path: Path, text: str) -> None:
     """Writes a generated file or, under --check, exits if it is stale."""
     if "--check" not in sys.argv:

@@ -30,13 +30,13 @@ def transformer2(z: Array) -> Array:
             * (load * np.cos(angle) + 1j * line * np.sin(angle))
             / (line * np.cos(angle) + 1j * load * np.sin(angle))
         )
-    return np.abs((load - 1) / (load + 1))
+    return np.asarray(np.abs((load - 1) / (load + 1)))
 
 
 def lowpass(x: Array) -> Array:
     s = 1j * np.array([0.45, 0.5, 0.55, 1.0, 2.5])
     left, right = 1 + s * x[:, [0]], 1 + s * x[:, [2]]
-    return 20 * np.log10(np.abs(left + right + left * right * s * x[:, [1]]) / 2)
+    return np.asarray(20 * np.log10(np.abs(left + right + left * right * s * x[:, [1]]) / 2))
 
 
 def karafin(x: Array) -> Array:
@@ -44,7 +44,7 @@ def karafin(x: Array) -> Array:
     arms = x[:, 0::2, None] * (omega[0] / 16.755 + 1j * omega) - 1j / (x[:, 1::2, None] * omega)
     left, right = 1200 + arms[:, 0], 1200 + arms[:, 1]
     size = np.abs(left + right + left * right * (1 / arms[:, 2] + 1 / arms[:, 3]))
-    return 20 * np.log10(size[:, 1:] / size[:, :1])
+    return np.asarray(20 * np.log10(size[:, 1:] / size[:, :1]))
 
 
 @dataclass
@@ -59,7 +59,7 @@ class Circuit:
         return np.minimum(responses - self.specs.lower, self.specs.upper - responses)
 
     def sobol(self, n: int, seed: int) -> Array:
-        return (2 * qmc.Sobol(len(self.start), seed=seed).random(n) - 1) * self.tolerance
+        return np.asarray((2 * qmc.Sobol(len(self.start), seed=seed).random(n) - 1) * self.tolerance)
 
     @cached_property
     def dense(self) -> Array:

@@ -133,7 +133,7 @@ def sampling() -> Iterator[Row]:
             for i in range(k - 1):
                 np.multiply(x[i], x[i + 1 :], out=terms[row : row + k - 1 - i])
                 row += k - 1 - i
-            passed += np.count_nonzero(np.matmul(coefficients, terms, out=values).max(axis=0) <= 5)
+            passed += int(np.count_nonzero(np.matmul(coefficients, terms, out=values).max(axis=0) <= 5))
         return passed / (samples // block * block)
 
     one, two = (partial(models.sample, design, specs, samples, threads=threads) for threads in (1, 2))

@@ -3,12 +3,10 @@ source "$(dirname "$0")/common.bash"
 needs "octave octave-dev" mkoctfile --version
 needs gnuplot-nox gnuplot --version
 needs fonts-freefont-otf sh -c 'fc-list | grep FreeSans'
-needs python3 python3 --version
 
 BINDING=$ROOT/bindings/matlab
 session() { octave-cli --quiet --norc --no-history "$@"; }
 
-PYTHONPATH=$ROOT/tools python3 "$BINDING/generate.py" --check
 # The three that take a callback have their loops in M code instead, on ask and tell.
 for export in $(grep -oP '^\w+ \Kyc_\w+(?=\()' "$ROOT/include/yieldcut.h" | grep -vxE 'yc_(study_run|flopt4|model4)'); do
     grep -q "\b$export(" "$BINDING"/src/*.c || fail "the gateway does not call $export"

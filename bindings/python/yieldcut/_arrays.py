@@ -1,13 +1,16 @@
 """Turns what users pass into the contiguous doubles that C takes, or raises an error that names the argument."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._library import InputError
 
 Array = NDArray[np.float64]
+# None, for all or for one, means no limit.
+Limits = ArrayLike | Sequence[float | None] | None
 
 
 def real(name: str, value: Any) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays
-from ._arrays import Array, frozen, limits, matrix, show, vector
+from ._arrays import Array, Limits, frozen, limits, matrix, show, vector
 from ._distributions import Distribution, JointCells, Uniform
 from ._library import Handle, InputError, call, integer
 
@@ -31,7 +31,7 @@ class Design:
         distribution: Distribution | Sequence[Distribution] = _UNIFORM,
         relative: ArrayLike = False,
         correlation: ArrayLike | None = None,
-        bounds: tuple[ArrayLike | None, ArrayLike | None] | None = None,
+        bounds: tuple[Limits, Limits] | None = None,
         *,
         tuning: ArrayLike = 0.0,
         relative_tuning: ArrayLike | None = None,
@@ -140,7 +140,7 @@ class Specs:
     A single number applies to every response.
     """
 
-    def __init__(self, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
+    def __init__(self, lower: Limits = None, upper: Limits = None) -> None:
         low, high = limits("lower", lower, -np.inf), limits("upper", upper, np.inf)
         count = next((side.size for side in (low, high) if side.ndim > 0), None)
         if count is not None:

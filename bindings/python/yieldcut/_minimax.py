@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays
-from ._arrays import Array, matrix, vector
+from ._arrays import Array, Limits, matrix, vector
 from ._library import Handle, call, warn
 from ._results import Result
 
@@ -29,7 +29,7 @@ def minimax(
     *,
     constraints: Callable[[Array], ArrayLike] | None = None,
     gradients: Callable[[Array], ArrayLike] | None = None,
-    bounds: tuple[ArrayLike | None, ArrayLike | None] | None = None,
+    bounds: tuple[Limits, Limits] | None = None,
     p: float = np.inf,
     max_evaluations: int | None = None,
 ) -> Solution:

@@ -9,6 +9,7 @@ use super::convert::{FAILED, count, indices, integer, only_if, real, reals};
 use super::handles::{Held, create, held, raw};
 use crate::Result;
 use crate::design::JointTable;
+use crate::ffi::study::MAX_OPTION_VALUES;
 use crate::ffi::*;
 use crate::optimize::MAX_VARIABLES;
 use crate::quadratic::{MAX_FITTED_PARAMETERS, MAX_MODELS, most_fitted};
@@ -16,8 +17,6 @@ use crate::study::{MAX_SIMULATIONS, MAX_STORED_VALUES};
 
 /// The capacity that asks for a count alone, as for a work array.
 const QUERY: i32 = -1;
-/// No option is longer, so a wild count is refused before its array is read.
-const LONGEST_OPTION: usize = 1 << 20;
 
 /// The numbers of parameters and responses.
 unsafe fn sizes(study: *const i64) -> Result<(usize, usize)> {
@@ -104,7 +103,7 @@ routine! { yc_study_set_specs_(study: *const i64, lower: *const f64, upper: *con
 } }
 
 routine! { yc_study_set_array_(study: *const i64, option: *const i32, n: *const i32, values: *const f64) |_| {
-    let n = count("n", n, 0, LONGEST_OPTION)?;
+    let n = count("n", n, 0, MAX_OPTION_VALUES)?;
     Ok(yc_study_set_array(raw(study)?, integer("option", option)?, n as i32, reals("values", values, n)?.as_ptr()))
 } }
 

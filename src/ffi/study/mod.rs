@@ -44,7 +44,7 @@ pub const YC_RESULT_HISTORY_NOMINAL: i32 = 8;
 pub const YC_RESULT_HISTORY_TOLERANCE: i32 = 9;
 
 /// The most values of an array option.
-const MAX_OPTION_VALUES: usize = 1 << 20;
+pub(super) const MAX_OPTION_VALUES: usize = 1 << 20;
 
 /// Sets a `YC_OPTION_` that takes one value.
 #[unsafe(no_mangle)]
