@@ -16,7 +16,7 @@ fn joint(criterion: &mut Criterion) {
         ("normal to 3e-6", &normal, 1.0, 3e-6),
         ("normal, rare", &normal, 0.32, 1e-5),
         ("uniform to 4e-5", &Distribution::uniform(), 1.7, 4e-5),
-        ("uniform, rare", &Distribution::uniform(), 0.8, 1e-5),
+        ("uniform, rare", &Distribution::uniform(), 0.95, 1e-5),
     ] {
         let mut design = Design::new(&[0.0; 8], &[tolerance; 8]).unwrap();
         (0..8).for_each(|i| design.set_distribution(i, distribution.clone()).unwrap());
