@@ -93,12 +93,13 @@ pub(super) struct Lists {
 }
 
 impl Lists {
-    pub fn new(terms: &[Term], limit: f64, budget: &mut f64) -> Option<Self> {
+    /// Terms that are `alone` in the sum make no pairs to evaluate, so their lists are simply kept level.
+    pub fn new(terms: &[Term], limit: f64, alone: bool, budget: &mut f64) -> Option<Self> {
         let mut lists = [vec![Self::ZERO], vec![Self::ZERO]];
         let (mut homes, mut merging) = (Vec::new(), false);
         for term in terms {
             let before = lists[0].len();
-            let home = usize::from(before > SHORT.max(lists[1].len()) && !merging);
+            let home = usize::from(before > lists[1].len() && (alone || (before > SHORT && !merging)));
             lists[home] = convolve(&lists[home], term, false, limit, budget)?;
             // While most new sums coincide, one long list is better than two.
             merging = home == 0 && lists[0].len() < (before + before / 4).min(LONGEST / 16);

@@ -1,4 +1,5 @@
-//! Terms that mix point masses with cells defeat both inversion and counting, but not if their edges share a lattice.
+//! Terms that mix point masses with cells, or have very many, can defeat both inversion and counting. They are easy if
+//! their edges share a lattice.
 //!
 //! Each cell is then a run of unit cells, and the sum is a lattice point plus `m` unit uniforms, whose density is a
 //! B-spline. The probabilities of every point and `m` come from a convolution in which nothing is negative.
@@ -60,7 +61,8 @@ impl Lattice {
         let (last, fraction) =
             if past.high > 0.0 { (nearest, past.high / step) } else { (nearest - 1.0, 1.0 + past.high / step) };
         let passes = 1.0 + if rows > 1.0 && !tree.moments.is_empty() { tree.terms.len() as f64 } else { 0.0 };
-        let cost = passes * 0.5 * rows * (last + 2.0) * work;
+        let mixed = tree.terms.iter().filter(|term| matches!(term.counts(), (1.., 1..))).count() as f64;
+        let cost = passes * (0.6 + 0.3 * mixed) * (last + 2.0) * work;
         Some(Self { step, last: last as usize, fraction, tied: past.high == 0.0, cost })
     }
 
@@ -74,13 +76,14 @@ impl Lattice {
         let zeros = || check::filled("the lattice", 0.0, length + 1).ok();
         let (mut rows, mut highs, mut lows) = (vec![zeros()?], zeros()?, zeros()?);
         rows[0][0] = 1.0;
-        let mut old = zeros()?;
+        // Each term without point masses adds a uniform for certain, which leaves one more row empty.
+        let (mut old, mut empty) = (zeros()?, 0);
         for term in terms {
             let filled = rows.len();
             if term.counts().1 > 0 {
                 rows.push(zeros()?);
             }
-            for m in (0..filled).rev() {
+            for m in (empty..filled).rev() {
                 std::mem::swap(&mut rows[m], &mut old);
                 rows[m].fill(0.0);
                 let mut running = Running::default();
@@ -94,12 +97,20 @@ impl Lattice {
                         return rows[m][start..length].iter_mut().zip(&old).for_each(|(new, old)| *new += weight * old);
                     }
                     let share = weight / width as f64;
-                    for (j, new) in rows[m + 1][start..length].iter_mut().enumerate() {
-                        let from = (j + 1).saturating_sub(width);
-                        *new += share * ((highs[j + 1] - highs[from]) + (lows[j + 1] - lows[from]));
-                    }
+                    let (rising, full) = rows[m + 1][start..length].split_at_mut(width.min(length - start));
+                    rising
+                        .iter_mut()
+                        .zip(&highs[1..])
+                        .zip(&lows[1..])
+                        .for_each(|((new, high), low)| *new += share * (high + low));
+                    let ahead = rising.len() + 1;
+                    let window = |sums: &[f64], j: usize| sums[ahead..][j] - sums[1..][j];
+                    full.iter_mut()
+                        .enumerate()
+                        .for_each(|(j, new)| *new += share * (window(&highs, j) + window(&lows, j)));
                 });
             }
+            empty += usize::from(term.counts().0 == 0);
         }
         Some(rows)
     }

@@ -194,7 +194,9 @@ impl<'a> Side<'a> {
                 return Some(part);
             }
         }
-        let lumpy = linear.table.is_none() && self.tree.terms.iter().any(|term| term.counts().0 > 0);
+        // The lattice needs the heap, which small continuous sums are promised not to.
+        let rough = |term: &Term| matches!(term.counts(), (1.., _) | (_, 17..));
+        let lumpy = linear.table.is_none() && self.tree.terms.iter().any(rough);
         let lattice = lumpy
             .then(|| Lattice::new(&self.tree, position))
             .flatten()
@@ -227,7 +229,8 @@ impl<'a> Side<'a> {
         if self.lists.as_ref().is_none_or(|lists| lists.limit < limit) {
             // Lists that had to be built a second time are likely to be asked for more again.
             let ample = if self.lists.take().is_some() { 1.5 * limit } else { limit };
-            self.lists = Lists::new(&discrete, ample, &mut self.tree.budget);
+            let alone = discrete.len() == self.tree.terms.len() && linear.table.is_none();
+            self.lists = Lists::new(&discrete, ample, alone, &mut self.tree.budget);
             if self.lists.is_none() && rival.is_none() {
                 self.uncountable = 0.8 * position.high;
             }

@@ -115,6 +115,18 @@ fn histograms_of_the_most_cells() {
 }
 
 #[test]
+fn noisy_histograms_of_many_cells() {
+    let mut random = Random::new(3);
+    let mut noisy = |_| {
+        let half: Vec<f64> = (0..512).map(|_| random.below(10) as f64).collect();
+        let weights = half.iter().chain(half.iter().rev()).copied().collect();
+        Some(((0..=1024).map(|j| f64::from(j) / 512.0 - 1.0).collect(), weights))
+    };
+    let design = Handle::new(&[0.0; 3], &[7.0, 12.0, 9.0], &[0, 1, 2].map(&mut noisy));
+    assert_relative(design.cdf(&[1.0; 3], 0.0).below, 0.5, 1e-12);
+}
+
+#[test]
 fn scales_whose_products_no_double_holds() {
     for scale in [1e-300, 1e300] {
         let design = Handle::uniform(&[0.5 * scale; 2], &[scale; 2]);
