@@ -61,5 +61,6 @@ int main(void) {
     printf("yield %.4f, from %.4f to %.4f with 95%% confidence\n", result(study, YC_RESULT_YIELD), interval[0],
            interval[1]);
     yc_study_free(study);
-    return status;
+    /* Dense sampling gives 0.9310. */
+    return status == YC_OK && interval[0] < 0.931 && 0.931 < interval[1] ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -231,6 +231,23 @@ fn karafins_five_yields() {
 }
 
 #[test]
+fn the_default_estimate_turns_to_rare_failures() {
+    // The tails of a normal at 5.9978 sigma, and of a chi-squared with 4 degrees of freedom: (1 + x/2) exp(-x/2).
+    let flat = Case::on_cube("flat", 9, 3.0 * 5.997_807, 1.0 - 1e-9, |x, r| r[0] = x.iter().sum());
+    let round =
+        Case::on_cube("round", 4, 48.0, 1.0 - 25.0 * (-24.0_f64).exp(), |x, r| r[0] = x.iter().map(|x| x * x).sum());
+    let wavy =
+        Case::on_cube("wavy", 3, 4.753_424_f64.sinh(), 1.0 - 1e-6, |x, r| r[0] = (0.6 * x[0] + 0.8 * x[1]).sinh());
+    for mut case in [flat, round, wavy] {
+        let k = case.design.parameters();
+        (0..k).for_each(|i| case.design.set_distribution(i, Distribution::normal(1.0, false).unwrap()).unwrap());
+        let estimate = case.estimate(5000);
+        assert!((estimate.loss / (1.0 - case.truth) - 1.0).abs() < 0.2, "{}: {estimate:?}", case.name);
+        assert!(estimate.worst_points.len() == k && estimate.contributions.len() == k);
+    }
+}
+
+#[test]
 fn no_failure_in_ten_thousand_leaves_an_interval() {
     let case = Case::on_cube("safe", 2, 3.0, 1.0, |x, r| r[0] = x[0] + x[1]);
     let estimate = case.report(Task::MonteCarlo, 10_000, None, 0).estimate.unwrap();
