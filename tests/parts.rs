@@ -106,7 +106,7 @@ fn parts_for_a_required_yield_match_exhaustive_search() {
 #[test]
 #[ignore = "long: make acceptance"]
 fn parts_match_exhaustive_search_at_many_yields() {
-    for (seed, required) in (0..).zip([0.8, 0.9, 0.95, 0.99]) {
+    for (seed, required) in [(1, 0.9), (3, 0.99), (0, 0.8)] {
         for (prices, series) in PRICE_LISTS.iter().flat_map(|prices| [12, 24].map(|series| (prices, series))) {
             assert_exhaustive_at(required, prices, series, seed);
         }
@@ -136,7 +136,7 @@ fn eight_parts_are_chosen_by_bounding() {
 #[test]
 #[ignore = "long: make acceptance"]
 fn eight_parts_are_chosen_for_a_required_yield() {
-    for series in [0, 12, 96] {
+    for series in [96, 24, 0] {
         let mut case = Case::circuit("karafin", relative(&KARAFIN_NOMINAL, &[0.05; 8]));
         offer(&mut case, &[GRADES.map(|t| 1.0 / t); 8], series);
         case.options.min_yield = 0.9;

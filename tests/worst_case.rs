@@ -214,7 +214,8 @@ fn specs_that_nothing_meets_are_infeasible() {
 
 #[test]
 fn rough_simulators_still_get_a_design_that_passes() {
-    let faults: [(fn(f64, &[f64]) -> f64, f64); 4] = [
+    type Fault = fn(f64, &[f64]) -> f64;
+    let faults: [(Fault, f64); 4] = [
         (|r, x| r + 1e-5 * (1e7 * x[0] + 3e7 * x[1]).sin(), 0.01),
         (|r, _| (r * 1e3).round() / 1e3, 0.02),
         (|r, _| if r > 0.56 { f64::NAN } else { r }, 0.01),

@@ -46,7 +46,19 @@ pub(super) struct Guide {
 impl Guide {
     /// Fits every known simulation, for use near `design` and near this `loss`.
     pub(super) fn fit(lab: &mut Lab, space: &Space, design: &Design, loss: f64, detail: Detail) -> Self {
-        let mut region = surrogate::Region::around(design);
+        Self::fit_across(lab, space, design, design, loss, detail)
+    }
+
+    /// The same with a model that covers the outcomes of `wider`.
+    pub(super) fn fit_across(
+        lab: &mut Lab,
+        space: &Space,
+        wider: &Design,
+        design: &Design,
+        loss: f64,
+        detail: Detail,
+    ) -> Self {
+        let mut region = surrogate::Region::around(wider);
         // Rare failures of unbounded parameters lie outside the bulk of the outcomes.
         let far = (-normal::quantile(loss.min(0.5)) / 2.0).max(1.0);
         for (i, (scale, span)) in region.scale.iter_mut().zip(space.spans(design)).enumerate() {

@@ -13,10 +13,11 @@ use crate::study::tolerances::space::{Limits, Space, with_tolerances};
 use crate::study::tolerances::statistical::{Climb, estimate_size, verdict};
 use crate::{Caveat, Result};
 
-/// The most choices that are tried on the simulator.
-const MOST_TRIALS: usize = 16;
-/// Once a choice has passed, cheaper ones are tried even if the model has them this far short in log odds.
-const BENEFIT: f64 = 0.05;
+/// The most choices in a row that may fail on one model.
+const MOST_MISSES: usize = 6;
+/// How far short in log odds a choice may be and still be tried: on the model around the best choice, on one that
+/// spans the steps of the series, and on the first again.
+const BENEFITS: [f64; 3] = [0.0, 0.2, 0.05];
 
 pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, start: &Design, allowed: f64) -> Ending {
     let (series, k) = (lab.options.tolerances.series.clone(), start.parameters());
@@ -25,49 +26,46 @@ pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, s
     super::publish(lab, &catalogue, &catalogue.safest())?;
     let size = estimate_size(lab).min(lab.remaining().div_ceil(3));
     let batch = (2 * quadratic_terms(k) + 8 * k).min(size / 2);
-    // Choices lie around the anchor, so the model must see past its tolerances.
-    let wider = with_tolerances(&climb.design, &vec![(0.0, f64::MAX); k], |i| {
-        (1.4 * climb.design.tolerance()[i]).min(climb.design.tolerance()[i].max(limits[i].1))
+    // Choices lie around the anchor, so a model must see past its tolerances.
+    let anchor = &catalogue.anchor;
+    let wider = with_tolerances(anchor, &vec![(0.0, f64::MAX); k], |i| {
+        let (tolerance, unit) =
+            (anchor.tolerance()[i], if anchor.is_relative(i) { 1.0 } else { anchor.nominal()[i].abs() });
+        let step = series.get(i).filter(|&&n| n > 0 && tolerance > 0.0).map_or(0.0, |&n| 2.0 * unit / n as f64);
+        ((1.4 * tolerance).min(limits[i].1) + step).min(0.8 * unit).max(tolerance)
     })?;
-    Guide::train(climb.guide.as_ref(), lab, &space, &wider, batch).await?;
-    let mut guide = Guide::fit(lab, &space, &climb.design, allowed, FAIR);
+    Guide::train(None, lab, &space, &wider, (2 * batch).min(lab.remaining() / 4)).await?;
+    let (mut home, mut inner) = (Guide::fit(lab, &space, anchor, allowed, FAIR), anchor.clone());
 
     let (mut tried, mut best) = (Vec::new(), None::<(Choice, Estimate)>);
-    let (mut caveat, mut benefit) = (Some(Caveat::BudgetSpent), 0.0);
-    while tried.len() < MOST_TRIALS && lab.remaining() >= (batch + size).max(1) {
+    let (mut caveat, mut stage, mut misses) = (Some(Caveat::BudgetSpent), 0, 0);
+    while stage < BENEFITS.len() && lab.remaining() >= (batch + size).max(1) {
         let ceiling = best.as_ref().map_or(f64::INFINITY, |best| catalogue.price(&best.0.grades));
-        let mut advisor = Advisor {
-            catalogue: &catalogue,
-            space: &space,
-            guide: &guide,
-            odds: log_odds(allowed) - benefit,
-            cuts: Vec::new(),
-        };
+        let across = (stage == 1).then(|| Guide::fit_across(lab, &space, &wider, &inner, allowed, FAIR));
+        let (guide, odds) = (across.as_ref().unwrap_or(&home), log_odds(allowed) - BENEFITS[stage]);
+        let mut advisor =
+            Advisor { catalogue: &catalogue, space: &space, guide, inner: &inner, odds, cuts: Vec::new() };
         let (found, whole) = advisor.cheapest(ceiling, &tried, best.as_ref().map(|best| &best.0))?;
-        if benefit == 0.0 {
-            caveat = (!whole).then_some(Caveat::Stalled);
-        }
-        let Some(choice) = found else {
-            if benefit > 0.0 {
-                break;
+        let Some(choice) = found.filter(|_| misses < MOST_MISSES * if best.is_some() { 1 } else { 2 }) else {
+            if stage == 0 {
+                caveat = (!whole || misses >= MOST_MISSES).then_some(Caveat::Stalled);
             }
-            benefit = BENEFIT;
+            (stage, misses) = (stage + 1, 0);
             continue;
         };
         let design = catalogue.design(&choice)?;
-        Guide::train(Some(&guide), lab, &space, &design, batch).await?;
-        guide = Guide::fit(lab, &space, &design, allowed, FINE);
+        Guide::train(Some(guide), lab, &space, &design, batch).await?;
+        let close = Guide::fit(lab, &space, &design, allowed, FINE);
         tried.push(choice.clone());
-        if benefit == 0.0 {
-            caveat = Some(Caveat::BudgetSpent);
-        }
-        if guide.sharp(&design) < log_odds(allowed) - 0.5 * BENEFIT {
+        misses += 1;
+        if close.sharp(&design) < log_odds(allowed) - 0.5 * BENEFITS[2] {
             continue;
         }
         super::publish(lab, &catalogue, &choice)?;
         let found = estimate(lab, &design, size).await?;
         if found.loss <= allowed {
-            best = Some((choice, found));
+            (home, inner, best) = (Guide::fit(lab, &space, &design, allowed, FAIR), design, Some((choice, found)));
+            (caveat, stage, misses) = (Some(Caveat::BudgetSpent), 0, 0);
         } else if let Some((choice, found)) = &best {
             super::publish(lab, &catalogue, choice)?;
             lab.publish_estimate(&catalogue.design(choice)?, found);
@@ -87,6 +85,8 @@ struct Advisor<'a> {
     catalogue: &'a Catalogue,
     space: &'a Space,
     guide: &'a Guide,
+    /// A design that has about the required yield, or more.
+    inner: &'a Design,
     /// The log odds that a choice must have.
     odds: f64,
     cuts: Vec<Cut>,
@@ -101,8 +101,10 @@ impl Advisor<'_> {
         known: Option<&Choice>,
     ) -> Result<(Option<Choice>, bool)> {
         let (catalogue, mut best, mut whole) = (self.catalogue, None, true);
-        self.cut(&catalogue.anchor)?;
-        for (number, most) in [400, 60, if catalogue.is_small() { 60 } else { 0 }].into_iter().enumerate() {
+        if self.guide.sharp(self.inner) < self.odds + 0.5 {
+            self.cut(self.inner)?;
+        }
+        for (number, most) in [300, 40, if catalogue.is_small() { 40 } else { 0 }].into_iter().enumerate() {
             let centre = best.clone().or(known.cloned()).unwrap_or(catalogue.safest());
             let (mut tree, lenient) =
                 (Tree::new(catalogue, [Pass::Strict, Pass::Near(&centre), Pass::Far][number]), number > 0);
@@ -111,7 +113,14 @@ impl Advisor<'_> {
                 let design = catalogue.design(&choice)?;
                 let short = self.odds - self.guide.sharp(&design);
                 if short > 0.0 {
-                    self.cut(&if short < 0.5 { design } else { self.edge(&design)? })?;
+                    // The tangent at the edge is the safer, if it rules this choice out.
+                    let known = self.cuts.len();
+                    if short >= 0.2 {
+                        self.cut(&self.edge(&design)?)?;
+                    }
+                    if self.cuts[known..].iter().all(|cut| cut.margin(catalogue, &choice) >= 0.0) {
+                        self.cut(&design)?;
+                    }
                 } else if !tried.contains(&choice) {
                     (ceiling, best) = (catalogue.price(&choice.grades), Some(choice));
                 }
@@ -138,9 +147,9 @@ impl Advisor<'_> {
         Ok(choice)
     }
 
-    /// A design that falls just short, between `outside` and the anchor with tighter tolerances.
+    /// A design that falls just short, between `outside` and the inner one with tighter tolerances.
     fn edge(&self, outside: &Design) -> Result<Design> {
-        let (anchor, k) = (&self.catalogue.anchor, outside.parameters());
+        let (anchor, k) = (self.inner, outside.parameters());
         let (mut span, mut edge) = ((0.0, 1.0), outside.clone());
         for _ in 0..6 {
             let share = 0.5 * (span.0 + span.1);
@@ -157,7 +166,7 @@ impl Advisor<'_> {
                 continue;
             }
             (span.1, edge) = (share, design);
-            if short < 0.5 {
+            if short < 0.2 {
                 break;
             }
         }
