@@ -110,17 +110,8 @@ impl Advisor<'_> {
                 (Tree::new(catalogue, [Pass::Strict, Pass::Near(&centre), Pass::Far][number]), number > 0);
             for _ in 0..most {
                 let Some(choice) = tree.next(&self.cuts, ceiling) else { break };
-                let design = catalogue.design(&choice)?;
-                let short = self.odds - self.guide.sharp(&design);
-                if short > 0.0 {
-                    // The tangent at the edge is the safer, if it rules this choice out.
-                    let known = self.cuts.len();
-                    if short >= 0.2 {
-                        self.cut(&self.edge(&design)?)?;
-                    }
-                    if self.cuts[known..].iter().all(|cut| cut.margin(catalogue, &choice) >= 0.0) {
-                        self.cut(&design)?;
-                    }
+                if let Some(edge) = self.edge(&catalogue.design(&choice)?)? {
+                    self.cut(&edge)?;
                 } else if !tried.contains(&choice) {
                     (ceiling, best) = (catalogue.price(&choice.grades), Some(choice));
                 }
@@ -147,28 +138,30 @@ impl Advisor<'_> {
         Ok(choice)
     }
 
-    /// A design that falls just short, between `outside` and the inner one with tighter tolerances.
-    fn edge(&self, outside: &Design) -> Result<Design> {
-        let (anchor, k) = (self.inner, outside.parameters());
-        let (mut span, mut edge) = ((0.0, 1.0), outside.clone());
-        for _ in 0..6 {
-            let share = 0.5 * (span.0 + span.1);
-            let mix =
-                |inner: f64, outer: f64| (inner + share * (outer - inner)).clamp(inner.min(outer), inner.max(outer));
-            let nominal: Vec<f64> = (0..k).map(|i| mix(anchor.nominal()[i], outside.nominal()[i])).collect();
-            let tolerance: Vec<f64> =
-                (0..k).map(|i| mix(0.6 * anchor.tolerance()[i], outside.tolerance()[i])).collect();
-            let mut design = anchor.clone();
+    /// The first design that falls short on the way to `outer` from the inner one with tighter tolerances. The way is
+    /// walked outward, since far from its simulations a model may pass anything.
+    fn edge(&self, outer: &Design) -> Result<Option<Design>> {
+        let (inner, k) = (self.inner, outer.parameters());
+        let spans = self.space.spans(inner);
+        let stride = |i: usize| 1.5 * spans[i] / (outer.nominal()[i] - inner.nominal()[i]).abs();
+        let mut share = (0..k).map(stride).fold(1.0, f64::min).max(0.01);
+        let (mut span, mut edge) = ((0.0, 1.0), None);
+        for _ in 0..14 {
+            let mix = |a: f64, b: f64| if share == 1.0 { b } else { (a + share * (b - a)).clamp(a.min(b), a.max(b)) };
+            let nominal: Vec<f64> = (0..k).map(|i| mix(inner.nominal()[i], outer.nominal()[i])).collect();
+            let tolerance: Vec<f64> = (0..k).map(|i| mix(0.6 * inner.tolerance()[i], outer.tolerance()[i])).collect();
+            let mut design = inner.clone();
             design.set_values(&nominal, &tolerance)?;
             let short = self.odds - self.guide.sharp(&design);
-            if short < 0.0 {
+            if short > 0.0 {
+                (span.1, edge) = (share, Some(design));
+            } else {
                 span.0 = share;
-                continue;
             }
-            (span.1, edge) = (share, design);
-            if short < 0.2 {
+            if span.0 == 1.0 || (short > 0.0 && short < 0.3) {
                 break;
             }
+            share = if edge.is_some() { 0.5 * (span.0 + span.1) } else { (2.0 * share).min(1.0) };
         }
         Ok(edge)
     }
@@ -190,7 +183,8 @@ impl Advisor<'_> {
                 .collect::<Vec<f64>>()
         };
         let along: f64 = slope.iter().zip(&touch).map(|(slope, y)| slope * y).sum();
-        let constant = (self.guide.sharp(design) - self.odds) / scale - along;
+        // Sharp log odds fall much faster than the smoothed slopes say, so only a small shortfall is believed.
+        let constant = (self.guide.sharp(design) - self.odds).max(-0.5) / scale - along;
         if constant.is_finite() {
             let swing =
                 |i: usize| parts[i].grades.iter().map(|g| (g.tolerance - tolerance[i]).abs()).fold(0.0, f64::max);
