@@ -7,7 +7,7 @@ use crate::design::Design;
 use crate::study::Estimate;
 use crate::study::estimate::estimate;
 use crate::study::lab::{Ending, Lab};
-use crate::study::surrogate::quadratic_terms;
+use crate::study::surrogate::{logistic, quadratic_terms};
 use crate::study::tolerances::guide::{FAIR, FINE, Goal, Guide, log_odds};
 use crate::study::tolerances::space::{Limits, Space, with_tolerances};
 use crate::study::tolerances::statistical::{Climb, estimate_size, verdict};
@@ -101,6 +101,12 @@ impl Advisor<'_> {
         known: Option<&Choice>,
     ) -> Result<(Option<Choice>, bool)> {
         let (catalogue, mut best, mut whole) = (self.catalogue, None, true);
+        if let Some(choice) = self.greedy(known.cloned().unwrap_or(catalogue.safest()))?
+            && catalogue.price(&choice.grades) < ceiling
+            && !tried.contains(&choice)
+        {
+            (ceiling, best) = (catalogue.price(&choice.grades), Some(choice));
+        }
         if self.guide.sharp(self.inner) < self.odds + 0.5 {
             self.cut(self.inner)?;
         }
@@ -119,6 +125,35 @@ impl Advisor<'_> {
             whole &= lenient || tree.is_exhausted();
         }
         Ok((best.map(|choice| self.centre(choice, tried)).transpose()?, whole))
+    }
+
+    /// A first ceiling for the tree: widens one grade at a time, by the most saved for the yield lost.
+    fn greedy(&self, start: Choice) -> Result<Option<Choice>> {
+        let (catalogue, mut choice) = (self.catalogue, self.centre(start, &[])?);
+        let loss = |choice: &Choice| Ok::<_, crate::Error>(logistic(-self.guide.sharp(&catalogue.design(choice)?)));
+        let allowed = logistic(-self.odds);
+        loop {
+            let (now, mut best) = (loss(&choice)?, None::<(f64, Choice)>);
+            for (i, part) in catalogue.parts.iter().enumerate().filter(|(i, p)| choice.grades[*i] + 1 < p.grades.len())
+            {
+                let mut wider = choice.clone();
+                wider.grades[i] += 1;
+                let (then, saved) =
+                    (loss(&wider)?, part.grades[choice.grades[i]].price - part.grades[wider.grades[i]].price);
+                let worth = saved / (then - now).max(0.02 * allowed);
+                if then <= allowed && best.as_ref().is_none_or(|best| worth > best.0) {
+                    best = Some((worth, wider));
+                }
+            }
+            let next = match best {
+                Some((_, wider)) => wider,
+                None => self.centre(choice.clone(), &[])?,
+            };
+            if next == choice {
+                return Ok((now <= allowed).then_some(choice));
+            }
+            choice = next;
+        }
     }
 
     /// Steps along each series while the yield rises, which costs nothing.
