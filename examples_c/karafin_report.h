@@ -7,12 +7,11 @@
 
 enum { K = KARAFIN_K, M = KARAFIN_M, N = (K + 1) * (K + 2) / 2 };
 
-/* Models about the nominals, from N simulations `reach` tolerances away. */
-static inline void fit_models(const yc_design *design, double reach, double *center, double *models) {
+/* Models about the nominals, from N simulations a tolerance away. */
+static inline void fit_models(const yc_design *design, double *center, double *models) {
     enum { WORK = N * M + K };
     double step[K], work[WORK];
     CHECK(yc_design_get(design, NULL, center, step));
-    for (int i = 0; i < K; i++) step[i] *= reach;
     CHECK(yc_model4(karafin_simulator, NULL, K, M, center, step, NULL, 0, NULL, NULL, models, NULL, work, WORK));
 }
 
@@ -35,7 +34,7 @@ static inline double report(const char *title, const yc_design *design) {
     enum { OUTCOMES = 20000 };
     double nominal[K], models[M][N], q[2 * M][K], c[2 * M], by_cuts, by_models, interval[2];
     int32_t cuts;
-    fit_models(design, 1, nominal, models[0]);
+    fit_models(design, nominal, models[0]);
     CHECK(yc_model_cuts(design, M, nominal, models[0], KARAFIN_LOWER, KARAFIN_UPPER, YC_CUT_AT_BOUNDARY, q[0], c, &cuts));
     CHECK(yc_cut_yield(design, cuts, q[0], c, &by_cuts, NULL, NULL, NULL));
     CHECK(yc_model_sample(design, M, nominal, models[0], KARAFIN_LOWER, KARAFIN_UPPER, 1000000, 1, 1, &by_models, NULL,
