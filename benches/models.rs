@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use pulp::{Arch, Simd, WithSimd};
 use yieldcut::design::{Design, Distribution};
 use yieldcut::quadratic::{BasePoints, Models, terms};
-use yieldcut::sampling::model_yield;
+use yieldcut::sampling::model_sample;
 
 const SAMPLES: u64 = 2_000_000;
 
@@ -36,7 +36,7 @@ fn vertices(k: usize, m: usize) -> impl FnMut() {
     move || {
         Models::new(&center, &coefficients)
             .unwrap()
-            .vertices(&center, &tolerance, &mut values, Some(black_box(&mut gradients)))
+            .qpe(&center, &tolerance, &mut values, Some(black_box(&mut gradients)))
             .unwrap()
     }
 }
@@ -47,7 +47,7 @@ fn sampling(k: usize, m: usize, distribution: Distribution, samples: u64, thread
     let (coefficients, lower, upper) = (numbers(terms(k) * m), vec![-3.0; m], vec![3.0; m]);
     move || {
         let models = Models::new(design.nominal(), &coefficients).unwrap();
-        black_box(model_yield(&design, models, &lower, &upper, samples, 1, threads).unwrap());
+        black_box(model_sample(&design, models, &lower, &upper, samples, 1, threads).unwrap());
     }
 }
 

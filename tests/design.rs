@@ -7,13 +7,12 @@ use std::ptr::{null, null_mut};
 use common::last_error;
 use yieldcut::design::{Design, Distribution};
 use yieldcut::ffi::*;
-use yieldcut::sampling::outcomes;
 
 const N: usize = 100_000;
 
 fn sample(design: &Design) -> Vec<Vec<f64>> {
     let mut points = vec![0.0; N * design.parameters()];
-    outcomes(design, 1, 0, &mut points).unwrap();
+    design.sample(1, 0, &mut points).unwrap();
     points.chunks(design.parameters()).map(<[f64]>::to_vec).collect()
 }
 
@@ -96,7 +95,7 @@ fn correlation_gives_sheppards_quadrant_share_and_may_be_singular() {
 fn outcomes_do_not_depend_on_how_they_are_split() {
     let design = Design::new(&[1.0, 2.0], &[0.1, 0.2]).unwrap();
     let mut later = [0.0; 2];
-    outcomes(&design, 1, 77, &mut later).unwrap();
+    design.sample(1, 77, &mut later).unwrap();
     assert_eq!(sample(&design)[77], later);
 }
 

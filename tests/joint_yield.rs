@@ -13,7 +13,7 @@ use proptest::prelude::*;
 use yieldcut::cuts::{JointOptions, JointYield, joint_yield};
 use yieldcut::design::{Design, Distribution};
 use yieldcut::ffi::*;
-use yieldcut::{Caveat, ErrorKind, sampling};
+use yieldcut::{Caveat, ErrorKind};
 
 fn correlated(mut design: Design, r: f64) -> Design {
     let k = design.parameters();
@@ -220,7 +220,7 @@ proptest! {
         let q = &q[..4 * slack.len()];
         let c: Vec<f64> = q.chunks(4).zip(&slack).map(|(q, slack)| 3.0 * q.iter().sum::<f64>() - slack).collect();
         let mut points = vec![0.0; 4 * SAMPLES];
-        sampling::outcomes(&design, 5, 0, &mut points).unwrap();
+        design.sample(5, 0, &mut points).unwrap();
         let holds = |x: &[f64], (q, c): (&[f64], &f64)| q.iter().zip(x).map(|(q, x)| q * x).sum::<f64>() >= *c;
         let passes = points.chunks(4).filter(|x| q.chunks(4).zip(&c).all(|cut| holds(x, cut))).count();
         let joint = run(&design, q, &c, 3e-4, None, 1);

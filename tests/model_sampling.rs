@@ -10,7 +10,7 @@ use yieldcut::ErrorKind;
 use yieldcut::design::{Design, Distribution};
 use yieldcut::ffi::*;
 use yieldcut::quadratic::Models;
-use yieldcut::sampling::{model_yield, outcomes};
+use yieldcut::sampling::model_sample;
 
 const INF: f64 = f64::INFINITY;
 const SAMPLES: u64 = 400_000;
@@ -27,7 +27,7 @@ fn design(distribution: &Distribution) -> Design {
 #[track_caller]
 fn assert_yield(design: &Design, model: [f64; 6], upper: f64, expected: f64) {
     let models = Models::new(design.nominal(), &model).unwrap();
-    let found = model_yield(design, models, &[-INF], &[upper], SAMPLES, 5, 1).unwrap();
+    let found = model_sample(design, models, &[-INF], &[upper], SAMPLES, 5, 1).unwrap();
     let deviation = (expected * (1.0 - expected) / SAMPLES as f64).sqrt();
     assert!((found.value - expected).abs() <= 4.0 * deviation, "{found:?}, expected {expected}");
     assert!(found.low <= found.value && found.value <= found.high && found.low < found.high);
@@ -77,23 +77,23 @@ fn many_models_agree_with_evaluating_each_outcome() {
     let (center, lower, upper) = (vec![1.2; k], vec![-2.0; m], vec![2.5; m]);
     let models = Models::new(&center, &coefficients).unwrap();
     let (mut points, mut values) = (vec![0.0; n * k], vec![0.0; n * m]);
-    outcomes(&design, 3, 0, &mut points).unwrap();
+    design.sample(3, 0, &mut points).unwrap();
     models.evaluate(&points, &mut values, None).unwrap();
     let share = |fails: &dyn Fn(&[f64]) -> bool| values.chunks(m).filter(|row| fails(row)).count() as f64 / n as f64;
     let beyond = |value: &f64| !(-2.0..=2.5).contains(value);
-    let found = model_yield(&design, models, &lower, &upper, SAMPLES, 1, 1).unwrap();
+    let found = model_sample(&design, models, &lower, &upper, SAMPLES, 1, 1).unwrap();
     assert!(
         (0.05..0.95).contains(&found.value) && (1.0 - found.value - share(&|row| row.iter().any(beyond))).abs() < 0.01
     );
     (0..m).for_each(|j| assert!((found.losses[j] - share(&|row| beyond(&row[j]))).abs() < 0.01));
-    assert_eq!(model_yield(&design, models, &lower, &upper, SAMPLES, 1, 3).unwrap(), found);
+    assert_eq!(model_sample(&design, models, &lower, &upper, SAMPLES, 1, 3).unwrap(), found);
 }
 
 #[test]
 fn intervals_cover_the_truth_across_seeds() {
     let design = design(&Distribution::uniform());
     let models = Models::new(design.nominal(), &CIRCLE).unwrap();
-    let run = |seed| model_yield(&design, models, &[-INF], &[1.0], 1001, seed, 1).unwrap();
+    let run = |seed| model_sample(&design, models, &[-INF], &[1.0], 1001, seed, 1).unwrap();
     let covered = (0..1000).map(run).filter(|found| (found.low..=found.high).contains(&FRAC_PI_4)).count();
     assert!((935..980).contains(&covered), "{covered}");
 }
@@ -145,7 +145,7 @@ fn threads_change_nothing_through_c_and_bad_input_is_named() {
 fn tuning_and_overflow_are_refused() {
     let mut design = Design::new(&[0.0, 0.0], &[1e200, 1.0]).unwrap();
     let models = Models::new(&[0.0; 2], &CIRCLE).unwrap();
-    assert_eq!(model_yield(&design, models, &[0.0], &[1.0], 10, 0, 1).unwrap_err().kind(), ErrorKind::Value);
+    assert_eq!(model_sample(&design, models, &[0.0], &[1.0], 10, 0, 1).unwrap_err().kind(), ErrorKind::Value);
     design.set_tuning(1, 0.5, false).unwrap();
-    assert_eq!(model_yield(&design, models, &[0.0], &[1.0], 10, 0, 1).unwrap_err().kind(), ErrorKind::Unsupported);
+    assert_eq!(model_sample(&design, models, &[0.0], &[1.0], 10, 0, 1).unwrap_err().kind(), ErrorKind::Unsupported);
 }

@@ -6,7 +6,7 @@ use std::ptr::{null, null_mut};
 
 use common::{assert_relative, last_error, seeded};
 use proptest::prelude::*;
-use yieldcut::cuts::{Tangent, model_cuts, moving_cut_yield};
+use yieldcut::cuts::{CutAt, model_cut_yield, model_cuts};
 use yieldcut::design::{Design, Distribution};
 use yieldcut::ffi::*;
 use yieldcut::quadratic::{Models, terms};
@@ -64,7 +64,7 @@ fn the_worst_vertex_need_not_be_the_one_that_the_gradient_shows() {
         (model[k], model[terms(k) - k - 1], model[terms(k) - k]) = (1.0, 0.1, 0.2);
         let design = Design::new(&vec![0.0; k], &vec![1.0; k]).unwrap();
         let models = Models::new(design.nominal(), &model).unwrap();
-        assert_eq!(model_cuts(&design, models, &[0.0], &[INF], Tangent::WorstVertex).unwrap().q[..2], [-0.9, 1.2]);
+        assert_eq!(model_cuts(&design, models, &[0.0], &[INF], CutAt::WorstVertex).unwrap().q[..2], [-0.9, 1.2]);
     }
 }
 
@@ -73,7 +73,7 @@ proptest! {
 
     #[test]
     fn gradients_match_differences(k in 2..6_usize, place in 0..3_usize, relative: bool, numbers in prop::collection::vec(-1.0..1.0_f64, 60)) {
-        let tangent = [Tangent::Nominal, Tangent::WorstVertex, Tangent::Boundary][place];
+        let tangent = [CutAt::Nominal, CutAt::WorstVertex, CutAt::Boundary][place];
         let center: Vec<f64> = (0..k).map(|i| [3.0, -4.0][i % 2]).collect();
         let mut coefficients = numbers[..2 * terms(k)].to_vec();
         for model in coefficients.chunks_mut(terms(k)) {
@@ -81,7 +81,7 @@ proptest! {
             model[terms(k) - 1] = 0.0;
         }
         // A slope of exactly 0 still turns as the design moves.
-        coefficients[terms(k) - 2] *= f64::from(tangent != Tangent::Nominal);
+        coefficients[terms(k) - 2] *= f64::from(tangent != CutAt::Nominal);
         let models = Models::new(&center, &coefficients).unwrap();
         let tolerance: Vec<f64> = numbers[50..][..k].iter().map(|u| (1.0 + 0.3 * u) * if relative { 0.3 } else { 1.0 }).collect();
         let found = |nominal: &[f64], tolerance: &[f64]| {
@@ -89,7 +89,7 @@ proptest! {
             (0..k).for_each(|i| design.set_relative(i, relative).unwrap());
             design.set_distribution(0, Distribution::normal(2.0, false).unwrap()).unwrap();
             design.set_distribution(k - 1, Distribution::cells(&[-1.0, 0.0, 1.5], &[1.0, 2.0]).unwrap()).unwrap();
-            moving_cut_yield(&design, models, &[-1.0, -INF], &[1.2, 0.9], tangent).unwrap()
+            model_cut_yield(&design, models, &[-1.0, -INF], &[1.2, 0.9], tangent).unwrap()
         };
         let here = found(&center, &tolerance);
         for i in 0..k {

@@ -123,7 +123,7 @@ proptest! {
         let points: Vec<f64> = (0..k << k).map(corner).collect();
         let models = Models::new(&case.center, &case.coefficients).unwrap();
         let [mut by_update, mut direct] = [(); 2].map(|()| (vec![0.0; m << k], vec![0.0; (m * k) << k]));
-        models.vertices(&nominal, &tolerance, &mut by_update.0, Some(&mut by_update.1)).unwrap();
+        models.qpe(&nominal, &tolerance, &mut by_update.0, Some(&mut by_update.1)).unwrap();
         models.evaluate(&points, &mut direct.0, Some(&mut direct.1)).unwrap();
         for (values, gradients) in [by_update, direct] {
             prop_assert!(values.iter().zip(case.responses(&points)).all(|(found, expected)| (found - expected).abs() < 1e-11));
@@ -277,7 +277,7 @@ fn bad_input_is_named_and_leaves_the_models_untouched() {
     }
     let huge = Models::new(&[0.0], &[1e300, 0.0, 0.0]).unwrap();
     assert!(huge.evaluate(&[1.0, 1e10], &mut model[..2], None).is_err());
-    assert!(huge.vertices(&[0.0], &[1e10], &mut model[..2], None).is_err());
+    assert!(huge.qpe(&[0.0], &[1e10], &mut model[..2], None).is_err());
     assert_eq!(model, [7.0; 10]);
     for mirror in [[1, 2, 0], [0, 1, 3], [2, 1, 0]] {
         assert!(BasePoints::new(&[1.0, 1.0, 2.0], &[1.0; 3]).unwrap().mirrored(&mirror).is_err());

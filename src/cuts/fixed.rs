@@ -7,7 +7,7 @@ use crate::sum::{Buffer, Goal, Parameters, Sum, Tails, Tie};
 use crate::{Caveat, Result, check};
 
 /// The most cuts in one call of [`cut_yield`].
-pub const MAX_FIXED_CUTS: usize = 1_000_000;
+pub(crate) const MAX_FIXED_CUTS: usize = 1_000_000;
 
 /// A computed number.
 #[derive(Clone, Copy, Debug, PartialEq)]

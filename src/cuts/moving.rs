@@ -14,7 +14,7 @@ const ENUMERATED: usize = 12;
 /// Where a cut touches its constraint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Tangent {
+pub enum CutAt {
     /// At the nominal.
     Nominal,
     /// At the vertex of the tolerance box where the constraint is least. Beyond 12 parameters, at a vertex worse
@@ -38,7 +38,7 @@ pub struct ModelCuts {
 /// The yield by cuts that follow models.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct MovingYield {
+pub struct ModelCutYield {
     /// `max(0, 1 - sum of losses)`.
     pub value: f64,
     /// For each model, the summed losses of its cuts, at most 1.
@@ -52,14 +52,8 @@ pub struct MovingYield {
 }
 
 /// Takes a cut for each finite limit of the models.
-pub fn model_cuts(
-    design: &Design,
-    models: Models,
-    lower: &[f64],
-    upper: &[f64],
-    tangent: Tangent,
-) -> Result<ModelCuts> {
-    let constraints = Constraints::new(design, models, lower, upper, tangent)?;
+pub fn model_cuts(design: &Design, models: Models, lower: &[f64], upper: &[f64], at: CutAt) -> Result<ModelCuts> {
+    let constraints = Constraints::new(design, models, lower, upper, at)?;
     let (k, n) = (design.parameters(), constraints.list.len());
     let mut cuts = ModelCuts { q: check::filled("q", 0.0, n * k)?, c: vec![0.0; n] };
     for ((constraint, q), c) in constraints.list.iter().zip(cuts.q.chunks_exact_mut(k)).zip(&mut cuts.c) {
@@ -72,18 +66,18 @@ pub fn model_cuts(
 }
 
 /// The yield by those cuts, with gradients that allow for their movement. The worst vertices are held.
-pub fn moving_cut_yield(
+pub fn model_cut_yield(
     design: &Design,
     models: Models,
     lower: &[f64],
     upper: &[f64],
-    tangent: Tangent,
-) -> Result<MovingYield> {
+    at: CutAt,
+) -> Result<ModelCutYield> {
     design.require_untuned("the yield of cuts")?;
-    let total = Constraints::new(design, models, lower, upper, tangent)?.total_loss(design)?;
+    let total = Constraints::new(design, models, lower, upper, at)?.total_loss(design)?;
     let of_yield =
         |slopes: Vec<f64>| slopes.into_iter().map(|slope| if total.loss < 1.0 { 0.0 - slope } else { 0.0 }).collect();
-    Ok(MovingYield {
+    Ok(ModelCutYield {
         value: (1.0 - total.loss).max(0.0),
         losses: total.by_model.into_iter().map(|loss| loss.min(1.0)).collect(),
         d_nominal: of_yield(total.d_nominal),
@@ -123,18 +117,12 @@ pub(crate) struct TotalLoss {
 /// Constraints with the worst vertices of one design. They keep those at nearby designs, so the loss is continuous.
 pub(crate) struct Constraints<'a> {
     models: Models<'a>,
-    tangent: Tangent,
+    at: CutAt,
     list: Vec<Constraint<'a>>,
 }
 
 impl<'a> Constraints<'a> {
-    pub(crate) fn new(
-        design: &Design,
-        models: Models<'a>,
-        lower: &[f64],
-        upper: &[f64],
-        tangent: Tangent,
-    ) -> Result<Self> {
+    pub(crate) fn new(design: &Design, models: Models<'a>, lower: &[f64], upper: &[f64], at: CutAt) -> Result<Self> {
         let k = design.parameters();
         models.check_against(k, lower, upper)?;
         let sides: Vec<[f64; 2]> = (0..k).map(|i| design.distribution(i).extremes().into()).collect();
@@ -148,14 +136,14 @@ impl<'a> Constraints<'a> {
                 [(1.0, lower[index]), (-1.0, upper[index])].into_iter().filter(|side| side.1.is_finite())
             {
                 let mut vertex = check::filled("models", 0.0, k)?;
-                if tangent != Tangent::Nominal {
+                if at != CutAt::Nominal {
                     let high = worst_vertex(model, sign, &nominal, &offsets);
                     (0..k).for_each(|i| vertex[i] = sides[i][usize::from(high[i])]);
                 }
                 list.push(Constraint { index, model, sign, limit, vertex });
             }
         }
-        Ok(Self { models, tangent, list })
+        Ok(Self { models, at, list })
     }
 
     fn cut(&self, constraint: &Constraint, design: &Design) -> Cut {
@@ -165,10 +153,10 @@ impl<'a> Constraints<'a> {
         let offset =
             |share: f64| (0..k).map(|i| nominal[i] - self.models.center()[i] + share * way[i]).collect::<Vec<_>>();
         let margin = |share: f64| sign * (model.value(&offset(share)) - limit);
-        let share = match self.tangent {
-            Tangent::Nominal => 0.0,
-            Tangent::WorstVertex => 1.0,
-            Tangent::Boundary => crossing([0.0, 0.5, 1.0].map(margin)),
+        let share = match self.at {
+            CutAt::Nominal => 0.0,
+            CutAt::WorstVertex => 1.0,
+            CutAt::Boundary => crossing([0.0, 0.5, 1.0].map(margin)),
         };
         let mut q = vec![0.0; k];
         model.gradient(&offset(share), &mut q);

@@ -59,10 +59,6 @@ impl Cells {
         Self::new(&edges, &weights)
     }
 
-    pub(crate) fn edges(&self) -> &[f64] {
-        &self.edges
-    }
-
     pub(crate) fn weights(&self) -> &[f64] {
         &self.weights
     }

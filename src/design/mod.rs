@@ -16,13 +16,13 @@ use crate::error::ensure;
 use crate::{Result, check};
 
 /// The most parameters in a design.
-pub const MAX_PARAMETERS: usize = 100_000;
+pub(crate) const MAX_PARAMETERS: usize = 100_000;
 /// The most cells of one parameter.
-pub const MAX_CELLS: usize = 4096;
+pub(crate) const MAX_CELLS: usize = 4096;
 /// The most parameters in a design with a correlation matrix.
-pub const MAX_CORRELATED: usize = 1000;
+pub(crate) const MAX_CORRELATED: usize = 1000;
 /// The most cells in a joint table.
-pub const MAX_JOINT_CELLS: usize = 1 << 20;
+pub(crate) const MAX_JOINT_CELLS: usize = 1 << 20;
 
 /// Nominals, tolerances and distributions, and the freedom a study has to change them.
 ///

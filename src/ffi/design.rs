@@ -4,7 +4,7 @@ use super::args::{self, MAX_LENGTH};
 use super::guard::guard;
 use super::yc_status;
 use crate::design::{Design, Distribution, JointTable, MAX_CELLS, MAX_CORRELATED, MAX_PARAMETERS};
-use crate::{Result, check, sampling};
+use crate::{Result, check};
 
 /// What varies: an outcome is `x[i] = nominal[i] + tolerance[i] * mu[i]`, with `mu` random.
 pub struct yc_design(pub(super) Design);
@@ -294,6 +294,6 @@ pub unsafe extern "C" fn yc_design_sample(
         let design = design_ref(design)?;
         let first = args::count("first", first, 0, isize::MAX as usize)?;
         let n = args::count("n", n, 0, MAX_LENGTH / design.parameters())?;
-        sampling::outcomes(design, seed, first as u64, args::output("points", points, n * design.parameters())?)
+        design.sample(seed, first as u64, args::output("points", points, n * design.parameters())?)
     })
 }

@@ -6,7 +6,7 @@ use super::guard::{guard, guard_with_host};
 use super::optimize::work_array;
 use super::{args, design_ref, yc_design, yc_simulator, yc_status};
 use crate::Result;
-use crate::cuts::{Tangent, model_cuts, moving_cut_yield};
+use crate::cuts::{CutAt, model_cut_yield, model_cuts};
 use crate::error::{ensure, error};
 use crate::quadratic::{
     self, BasePoints, MAX_FITTED_PARAMETERS, MAX_MODEL_PARAMETERS, MAX_MODELS, MAX_VERTEX_PARAMETERS, Models, terms,
@@ -68,11 +68,11 @@ fn known_count(known: i32, k: usize) -> Result<usize> {
     args::count("known", known, 0, quadratic::most_known(k))
 }
 
-fn tangent(at: i32) -> Result<Tangent> {
+fn tangent(at: i32) -> Result<CutAt> {
     match at {
-        YC_CUT_AT_NOMINAL => Ok(Tangent::Nominal),
-        YC_CUT_AT_WORST_VERTEX => Ok(Tangent::WorstVertex),
-        YC_CUT_AT_BOUNDARY => Ok(Tangent::Boundary),
+        YC_CUT_AT_NOMINAL => Ok(CutAt::Nominal),
+        YC_CUT_AT_WORST_VERTEX => Ok(CutAt::WorstVertex),
+        YC_CUT_AT_BOUNDARY => Ok(CutAt::Boundary),
         _ => Err(error!(Value, "at is {at}, which is no YC_CUT_AT_ constant")),
     }
 }
@@ -279,7 +279,7 @@ pub unsafe extern "C" fn yc_qpe(
         let (k, count) = (models.parameters(), models.count().saturating_mul(1 << k));
         let (nominal, tolerance) = (args::input("nominal", nominal, k)?, args::input("tolerance", tolerance, k)?);
         let gradients = args::optional_output("gradients", gradients, count.saturating_mul(k))?;
-        models.vertices(nominal, tolerance, args::output("values", values, count)?, gradients)
+        models.qpe(nominal, tolerance, args::output("values", values, count)?, gradients)
     })
 }
 
@@ -337,7 +337,7 @@ pub unsafe extern "C" fn yc_model_cut_yield(
             (args::optional_slot("yield", r#yield)?, args::optional_output("losses", losses, models.count())?);
         let d_nominal = args::optional_output("d_nominal", d_nominal, design.parameters())?;
         let d_tolerance = args::optional_output("d_tolerance", d_tolerance, design.parameters())?;
-        let found = moving_cut_yield(design, models, &lower, &upper, tangent(at)?)?;
+        let found = model_cut_yield(design, models, &lower, &upper, tangent(at)?)?;
         value.write(found.value);
         args::fill(losses, &found.losses);
         args::fill(d_nominal, &found.d_nominal);

@@ -28,9 +28,9 @@ use crate::{Caveat, Result, check};
 use search::{Answer, Search};
 
 /// The most variables.
-pub const MAX_VARIABLES: usize = 512;
+pub(crate) const MAX_VARIABLES: usize = 512;
 /// The most errors and constraints together.
-pub const MAX_VALUES: usize = 100_000;
+pub(crate) const MAX_VALUES: usize = 100_000;
 /// The most variables times errors and constraints.
 const MAX_GRADIENTS: usize = 1 << 24;
 

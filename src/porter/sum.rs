@@ -5,7 +5,7 @@ use crate::sum::{Goal, Parameters, Sum};
 use crate::{Caveat, Result, check};
 
 /// The most values in one call, and the most points of a curve.
-pub const MAX_VALUES: usize = 10_000_000;
+pub(crate) const MAX_VALUES: usize = 10_000_000;
 
 /// A whole distribution, at evenly spaced values.
 #[derive(Clone, Debug, PartialEq)]

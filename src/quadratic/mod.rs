@@ -26,19 +26,19 @@ mod vertices;
 
 pub use base::BasePoints;
 pub(crate) use base::{LARGEST_RESPONSE, check_responses};
+pub(crate) use regression::MAX_FITTED_PARAMETERS;
+pub use regression::fit;
 pub(crate) use regression::most_fitted;
-pub use regression::{MAX_FITTED_PARAMETERS, fit};
-pub use reuse::MAX_KNOWN_POINTS;
 pub(crate) use reuse::most_known;
-pub use vertices::MAX_VERTEX_PARAMETERS;
+pub(crate) use vertices::MAX_VERTEX_PARAMETERS;
 
 use crate::error::ensure;
 use crate::{Result, check};
 
 /// The most parameters of a model.
-pub const MAX_MODEL_PARAMETERS: usize = 256;
+pub(crate) const MAX_MODEL_PARAMETERS: usize = 256;
 /// The most models in one call.
-pub const MAX_MODELS: usize = 10_000;
+pub(crate) const MAX_MODELS: usize = 10_000;
 
 /// The number of coefficients of a model in k parameters.
 pub const fn terms(k: usize) -> usize {

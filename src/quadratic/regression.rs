@@ -8,7 +8,7 @@ use crate::error::ensure;
 use crate::{Result, check};
 
 /// The most parameters in a least-squares fit, whose cost grows as k⁶.
-pub const MAX_FITTED_PARAMETERS: usize = 50;
+pub(crate) const MAX_FITTED_PARAMETERS: usize = 50;
 /// A monomial is taken to depend on the earlier ones if they leave less than this share of it.
 const DEPENDENT: f64 = 1e-10;
 

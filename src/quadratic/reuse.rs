@@ -8,7 +8,7 @@ use super::terms;
 use crate::{Result, check};
 
 /// The most known points.
-pub const MAX_KNOWN_POINTS: usize = 1000;
+const MAX_KNOWN_POINTS: usize = 1000;
 /// The least pivots accepted in successive passes. A small one would magnify whatever is not quadratic, and points
 /// that all but coincide with base points go first.
 const PIVOTS: [f64; 2] = [0.9, 0.2];

@@ -8,12 +8,12 @@ use super::{Model, Models};
 use crate::{Result, check};
 
 /// The most parameters of a box whose vertices are all evaluated.
-pub const MAX_VERTEX_PARAMETERS: usize = 24;
+pub(crate) const MAX_VERTEX_PARAMETERS: usize = 24;
 
 impl Models<'_> {
     /// Writes m values for each of the 2^k vertices, and optionally k derivatives for each value. Tolerances are
     /// absolute. Bit i of a vertex's number is set where parameter i is high. Nothing is allocated.
-    pub fn vertices(
+    pub fn qpe(
         &self,
         nominal: &[f64],
         tolerance: &[f64],

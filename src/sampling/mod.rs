@@ -6,5 +6,4 @@ mod stream;
 
 pub(crate) use interval::binomial_interval;
 pub use model::*;
-pub use stream::outcomes;
 pub(crate) use stream::{Sobol, Stream, mix};

@@ -85,15 +85,17 @@ impl Sobol {
     }
 }
 
-/// Fills `points`, k values each, with random outcomes of the design, before any tuning.
-///
-/// They are outcomes `first`, `first + 1` and so on of the endless list that `seed` names.
-pub fn outcomes(design: &Design, seed: u64, first: u64, points: &mut [f64]) -> Result<()> {
-    check::rows("points", points.len(), design.parameters())?;
-    design.require_finite_outcomes()?;
-    let mut stream = Stream::new(seed);
-    stream.0.advance(u128::from(first) * design.parameters() as u128);
-    stream.fill_mu(design, points);
-    design.place(points);
-    Ok(())
+impl Design {
+    /// Fills `points`, k values each, with random outcomes, before any tuning.
+    ///
+    /// They are outcomes `first`, `first + 1` and so on of the endless list that `seed` names.
+    pub fn sample(&self, seed: u64, first: u64, points: &mut [f64]) -> Result<()> {
+        check::rows("points", points.len(), self.parameters())?;
+        self.require_finite_outcomes()?;
+        let mut stream = Stream::new(seed);
+        stream.0.advance(u128::from(first) * self.parameters() as u128);
+        stream.fill_mu(self, points);
+        self.place(points);
+        Ok(())
+    }
 }

@@ -42,10 +42,10 @@ pub use task::Task;
 pub use tolerances::public::*;
 
 /// The most parameters in a study.
-pub const MAX_STUDY_PARAMETERS: usize = 256;
+pub(crate) const MAX_STUDY_PARAMETERS: usize = 256;
 /// The most responses of a simulator.
-pub const MAX_RESPONSES: usize = 10_000;
+pub(crate) const MAX_RESPONSES: usize = 10_000;
 /// The largest budget, and the most simulations that can be given to a study.
-pub const MAX_SIMULATIONS: usize = 10_000_000;
+pub(crate) const MAX_SIMULATIONS: usize = 10_000_000;
 /// The most numbers, points and responses together, that a budget or the simulations given may come to: 4 GiB.
-pub const MAX_STORED_VALUES: usize = 1 << 29;
+pub(crate) const MAX_STORED_VALUES: usize = 1 << 29;

@@ -24,11 +24,11 @@ use crate::sampling::mix;
 use crate::{Caveat, ErrorKind, Result, check, normal};
 
 /// The most cuts of a joint yield.
-pub const MAX_JOINT_CUTS: usize = 1000;
+pub(crate) const MAX_JOINT_CUTS: usize = 1000;
 /// The most coefficients, cuts times parameters, of a joint yield.
-pub const MAX_JOINT_COEFFICIENTS: usize = 1_000_000;
+pub(crate) const MAX_JOINT_COEFFICIENTS: usize = 1_000_000;
 /// The largest cap on the samples of a joint yield.
-pub const MAX_JOINT_SAMPLES: usize = 1 << 31;
+pub(crate) const MAX_JOINT_SAMPLES: usize = 1 << 31;
 
 /// Settings of [`joint_yield`].
 #[derive(Clone, Debug)]

@@ -23,9 +23,9 @@ use draw::{BLOCK, Generator, Row, Source};
 use kernel::Kernel;
 
 /// The most samples of models in one call.
-pub const MAX_MODEL_SAMPLES: u64 = 10_000_000_000;
+pub(crate) const MAX_MODEL_SAMPLES: u64 = 10_000_000_000;
 /// The most threads.
-pub const MAX_THREADS: usize = 256;
+pub(crate) const MAX_THREADS: usize = 256;
 /// The samples drawn from one seed.
 const RUN: u64 = 256 * BLOCK as u64;
 
@@ -45,7 +45,7 @@ pub struct ModelYield {
 
 /// Samples the models over the design's outcomes, against a lower and an upper limit for each. The same seed gives
 /// the same result with any number of threads; with 1, none is started.
-pub fn model_yield(
+pub fn model_sample(
     design: &Design,
     models: Models,
     lower: &[f64],

@@ -2,7 +2,7 @@
 
 use super::fit::Fit;
 use super::trial::Trial;
-use crate::cuts::{Constraints, Tangent};
+use crate::cuts::{Constraints, CutAt};
 use crate::design::Design;
 use crate::optimize::{Problem, Solution};
 use crate::{ErrorKind, Result, check};
@@ -54,7 +54,7 @@ impl Fit {
         let (mut moves, mut at_start) = (vec![0.0; k], vec![0.0; sides.len()]);
         errors(&moves, &mut at_start, &mut []);
         let mut middle_fails = at_start.iter().any(|&error| error > 0.0);
-        let constraints = |at: &Design| Constraints::new(at, models, &lower, &upper, Tangent::Boundary);
+        let constraints = |at: &Design| Constraints::new(at, models, &lower, &upper, CutAt::Boundary);
         let loss = |at: &Design| Ok(constraints(at)?.total_loss(at)?.loss);
         if (middle_fails || loss(from)? < NO_LOSS)
             && let Some(widest) = found(problem(&moves, sides.len()).solve_with_gradients(errors))?
