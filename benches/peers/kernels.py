@@ -15,6 +15,10 @@ import yieldcut as yc
 
 SIZES = 8, 20, 50, 1000
 
+# By default OpenTURNS takes a slower and less accurate route for more than 100 terms.
+ot.ResourceMap.SetAsUnsignedInteger("LinearCombinationDistribution-SmallSize", 100_000)
+ot.Log.Show(ot.Log.NONE)
+
 
 def _cases(name: str) -> dict[str, Any]:
     return {case["name"]: case for case in json.loads((ROOT / "tests/data" / name).read_text())}
@@ -28,52 +32,36 @@ def _uniform_sum(k: int) -> tuple[Array, Array, Array, Array]:
     return nominal, tolerance, slope, slope @ nominal + reach * np.linspace(-1, 1, 1000)
 
 
-def _openturns(nominal: Array, tolerance: Array, slope: Array, small_size: int) -> Any:
-    ot.ResourceMap.SetAsUnsignedInteger("LinearCombinationDistribution-SmallSize", small_size)
+def _openturns(nominal: Array, tolerance: Array, slope: Array) -> Any:
     terms = [ot.Uniform(x - t, x + t) for x, t in zip(nominal.tolist(), tolerance.tolist(), strict=True)]
     return ot.LinearCombinationDistribution(terms, slope.tolist())
-
-
-def _accurate_settings(k: int) -> list[int]:
-    """The values of SmallSize, default and raised, with which OpenTURNS is right to 1e-8 in the body."""
-    nominal, tolerance, slope, values = _uniform_sum(k)
-    exact = yc.porter_cdf(yc.Design(nominal, tolerance), slope, values[::100]).below
-
-    def error(size: int) -> float:
-        found = _openturns(nominal, tolerance, slope, size).computeCDF(values[::100, None])
-        return float(np.abs(np.ravel(found) - exact).max())
-
-    return [size for size in (100, 100_000) if error(size) < 1e-8]
 
 
 def _cold_cdf(k: int) -> Row:
     nominal, tolerance, slope, values = _uniform_sum(k)
     repeats = 2000 // k + 1
     arrays = [array.ctypes for array in (nominal, tolerance, slope)]
-    ours, theirs = [], []
-    # The middle, the shoulder and the tail cost differently, so the ratio is of their sums.
+
+    def peer(value: float) -> float:
+        return float(_openturns(nominal, tolerance, slope).computeCDF(value))
+
+    times = []
+    # The middle, the shoulder and the tail cost differently, so the ratio is of their means.
     for value in values[[480, 375, 125]].tolist():
         loop = partial(LOOPS.cold_cdf, repeats, k, *arrays, ctypes.c_double(value))
-        peers = [
-            lambda size=size, value=value: _openturns(nominal, tolerance, slope, size).computeCDF(value)
-            for size in _accurate_settings(k)
-        ]
-        assert abs(loop() - peers[0]()) < 1e-8
-        first, *rest = best_times(loop, *peers, seconds=0.5)
-        ours.append(first / repeats)
-        theirs.append(min(rest))
-    mean, peer = float(np.mean(ours)), float(np.mean(theirs))
-    return Row(f"Cold CDF, {k} uniforms", duration(mean), f"OpenTURNS {duration(peer)}", peer / mean, 50)
+        assert abs(loop() - peer(value)) < 1e-8
+        times.append(best_times(loop, partial(peer, value), seconds=0.5))
+    ours, theirs = np.mean(times, axis=0) / [repeats, 1]
+    return Row(f"Cold CDF, {k} uniforms", duration(ours), f"OpenTURNS {duration(theirs)}", theirs / ours, 50)
 
 
 def _curve(k: int) -> Row:
     nominal, tolerance, slope, values = _uniform_sum(k)
-    design, sample = yc.Design(nominal, tolerance), ot.Sample(values[:, None])
-    peers = []
-    for size in _accurate_settings(k):
-        warm = _openturns(nominal, tolerance, slope, size)
-        peers += [partial(warm.computeCDF, sample), partial(warm.computeCDF, values[0], values[-1], len(values))]
-    ours, *rest = (time / len(values) for time in best_times(partial(yc.porter_cdf, design, slope, values), *peers))
+    curve = partial(yc.porter_cdf, yc.Design(nominal, tolerance), slope, values)
+    warm, sample = _openturns(nominal, tolerance, slope), ot.Sample(values[:, None])
+    assert np.abs(np.ravel(warm.computeCDF(sample)) - curve().below).max() < 1e-8
+    peers = partial(warm.computeCDF, sample), partial(warm.computeCDF, values[0], values[-1], len(values))
+    ours, *rest = (time / len(values) for time in best_times(curve, *peers))
     return Row(f"Curve, {k} uniforms, a point", duration(ours), f"OpenTURNS {duration(min(rest))}", min(rest) / ours, 5)
 
 
@@ -146,6 +134,7 @@ def sampling() -> Iterator[Row]:
     shown = f"{rate / 1e6:.0f} M/s"
     yield Row("Sampling 7 quadratics", shown, f"NumPy {numpy / 1e6:.1f} M/s", rate / numpy, 5)
     # A quadratic needs a multiply-add for each coefficient but the constant. Drawing the outcomes is not counted.
+    # The peak is that of double precision, whose answers the sampler gives; it screens most samples in single.
     useful = rate * m * 44
     yield Row(
         "The same, share of peak", f"{useful / 1e9:.1f} GFMA/s", f"peak {fmas / 1e9:.1f} GFMA/s", useful / fmas, 0.6
