@@ -1,30 +1,14 @@
 //! The sparse fit and the evaluation of models allocate nothing.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
+#[path = "common/counting.rs"]
+mod counting;
+
 use std::ffi::c_void;
 use std::ptr::{null, null_mut};
 
+use counting::ALLOCATIONS;
 use yieldcut::ffi::*;
 use yieldcut::quadratic::terms;
-
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
 
 unsafe extern "C" fn ones(_: i32, _: *const f64, m: i32, responses: *mut f64, _: *mut c_void) -> i32 {
     unsafe { std::slice::from_raw_parts_mut(responses, m as usize) }.fill(1.0);

@@ -3,6 +3,8 @@
 mod cases;
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/counting.rs"]
+mod counting;
 mod exact;
 mod handle;
 mod memory;

@@ -1,31 +1,12 @@
 //! The kernels allocate nothing, and need little stack, for up to 64 parameters of up to 16 cells.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 use std::ptr::null_mut;
 
 use yieldcut::ffi::*;
 
 use crate::cases::Random;
+use crate::counting::ALLOCATIONS;
 use crate::handle::Handle;
-
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
-
-struct Counting;
-
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
 
 fn evaluate_everything(random: &mut Random, k: usize, ratio: f64, cells: usize) {
     let tolerance: Vec<f64> = (0..k).map(|i| random.between(0.8, 1.0) * ratio.powi(i as i32)).collect();
