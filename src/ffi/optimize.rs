@@ -6,11 +6,11 @@ use super::args::{self, MAX_LENGTH, OptionalSlot};
 use super::guard::{guard, guard_with_host};
 use super::yc_status;
 use crate::error::{ensure, error};
-use crate::optimize::{MAX_VALUES, MAX_VARIABLES, Optimizer, Problem, Solution, check_sizes};
+use crate::optimize::{MAX_VALUES, MAX_VARIABLES, Minimax, Problem, Solution, check_sizes};
 use crate::{Caveat, Result};
 
 /// A least pth or minimax search, driven by ask and tell. One thread at a time may use it.
-pub struct yc_minimax(Optimizer);
+pub struct yc_minimax(Minimax);
 
 /// Fills `values[n]`, the errors and then the constraints, for `x[k]`. They start as NaN, and one left NaN marks a
 /// point where the function fails. It may also fill `gradients[n][k]`; if it never does, differences are used.
@@ -41,7 +41,7 @@ unsafe fn optimizer(
     highest: *const f64,
     p: f64,
     max_evaluations: i32,
-) -> Result<Optimizer> {
+) -> Result<Minimax> {
     let mut problem = Problem::new(unsafe { args::input("start", start, k) }?, m);
     problem.constraints = constraints;
     if let Some(lowest) = unsafe { args::optional_input("lowest", lowest, k) }? {
@@ -56,7 +56,7 @@ unsafe fn optimizer(
     if max_evaluations != 0 {
         problem.max_evaluations = args::count("max_evaluations", max_evaluations, 0, MAX_LENGTH)?;
     }
-    Optimizer::new(problem)
+    Minimax::new(problem)
 }
 
 /// Where a solution goes, checked before any work is done.
@@ -68,13 +68,7 @@ struct Outputs<'a> {
 }
 
 impl Outputs<'_> {
-    unsafe fn new(
-        of: &Optimizer,
-        x: *mut f64,
-        value: *mut f64,
-        values: *mut f64,
-        evaluations: *mut i32,
-    ) -> Result<Self> {
+    unsafe fn new(of: &Minimax, x: *mut f64, value: *mut f64, values: *mut f64, evaluations: *mut i32) -> Result<Self> {
         let (k, width) = of.sizes();
         unsafe {
             Ok(Self {

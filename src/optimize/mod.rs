@@ -71,7 +71,7 @@ impl Problem {
     /// Solves with `function(x, values, gradients)`, which gives k derivatives for each value. If it leaves any of
     /// them NaN, differences are used.
     pub fn solve_with_gradients(self, mut function: impl FnMut(&[f64], &mut [f64], &mut [f64])) -> Result<Solution> {
-        let mut optimizer = Optimizer::new(self)?;
+        let mut optimizer = Minimax::new(self)?;
         let (k, width) = optimizer.sizes();
         let (mut values, mut gradients) = (vec![0.0; width], check::filled("gradients", 0.0, width * k)?);
         optimizer.run(&mut values, &mut gradients, |x, values, gradients| {
@@ -130,7 +130,7 @@ pub struct Solution {
 type Ending = Result<(Vec<f64>, Vec<f64>, Option<Caveat>)>;
 
 /// A search driven by ask and tell. The points of a difference gradient come as one batch.
-pub struct Optimizer {
+pub struct Minimax {
     problem: Problem,
     /// `None` once the search has ended.
     method: Option<Coroutine<Vec<f64>, Answer, Ending>>,
@@ -143,7 +143,7 @@ pub struct Optimizer {
     best: Result<Solution>,
 }
 
-impl Optimizer {
+impl Minimax {
     /// Checks the problem and prepares the first request.
     pub fn new(problem: Problem) -> Result<Self> {
         problem.check()?;

@@ -10,7 +10,7 @@ use crate::error::{ensure, error};
 use crate::ffi::args::{self, MAX_LENGTH};
 use crate::ffi::float_env::HostEnv;
 use crate::ffi::guard::{Success, guard, guard_with_host};
-use crate::ffi::{YC_WANTS_COSTS, YC_OK, yc_status};
+use crate::ffi::{YC_OK, YC_WANTS_COSTS, yc_status};
 use crate::study::Request;
 use crate::{Caveat, Result};
 

@@ -4,7 +4,7 @@ use super::bench::{Bench, Corner, Halting};
 use super::space::{Limits, Space, with_tolerances};
 use crate::Result;
 use crate::design::Design;
-use crate::optimize::{Optimizer, Problem};
+use crate::optimize::{Minimax, Problem};
 use crate::sampling::Stream;
 use crate::study::lab::Lab;
 
@@ -93,7 +93,7 @@ impl Start {
         problem.lowest = variables.iter().map(|(z, range)| 1.0 + (range.0 - z).min(0.0)).collect();
         problem.highest = variables.iter().map(|(z, range)| 1.0 + (range.1 - z).max(0.0)).collect();
         problem.max_evaluations = (40 + 2 * n) * (n + 1);
-        let (mut optimizer, mut patience) = (Optimizer::new(problem)?, 2 * n + 4);
+        let (mut optimizer, mut patience) = (Minimax::new(problem)?, 2 * n + 4);
         while patience > 0 && bench.least(&self.middle.margins) < AMPLE {
             let asked = optimizer.ask(usize::MAX)?.iter().zip(shifts.iter().cycle());
             let rows: Vec<f64> = asked.map(|(y, shift)| y + shift).collect();
