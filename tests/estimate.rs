@@ -266,7 +266,7 @@ fn failed_simulations_count_against_the_yield_and_are_reported() {
         assert!(report.failed_simulations > 300 && (estimate.spec_losses[0] - estimate.loss).abs() < 1e-12);
     }
     let estimate = Case::on_cube("all NaN", 2, 3.0, 0.0, |_, _| ()).estimate(500);
-    assert!(estimate.value < 1e-6 && estimate.high < 0.01, "{estimate:?}");
+    assert!(estimate.value == 0.0 && estimate.high < 0.01, "{estimate:?}");
 }
 
 #[test]

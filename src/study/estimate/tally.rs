@@ -14,6 +14,8 @@ const Z: f64 = 1.959_963_984_540_054;
 pub(super) fn unseen_share(simulations: usize) -> f64 {
     2.0 / (simulations as f64 + 4.0)
 }
+/// Far less than the largest budget could resolve.
+const TRACE: f64 = 1e-9;
 
 /// An unbiased estimate from one batch.
 #[derive(Clone, Debug)]
@@ -97,7 +99,12 @@ impl Tally {
         let total = plain + worths.iter().sum::<f64>();
         let parts = || worths.iter().map(|worth| worth / total).zip(&self.guided);
         let loss = self.plain_failures as f64 / total + parts().map(|(weight, part)| weight * part.loss).sum::<f64>();
-        let loss = loss.clamp(0.0, 1.0);
+        // A model is never quite sure. If every simulation agrees, its last trace of doubt is no finding.
+        let loss = match loss {
+            ..TRACE if self.failures == 0 => 0.0,
+            _ if self.failures == self.spent && 1.0 - loss < TRACE => 1.0,
+            _ => loss.clamp(0.0, 1.0),
+        };
         let combined = |of_plain: f64, of_part: fn(&Part) -> f64| {
             of_plain * plain / (total * total)
                 + parts().map(|(weight, part)| weight * weight * of_part(part)).sum::<f64>()
