@@ -40,7 +40,7 @@ test:
 
 # The long statistical runs behind the figures in docs/.
 acceptance:
-	$(CARGO) test --locked --release --no-fail-fast --tests -- --ignored --nocapture --test-threads=1
+	$(CARGO) test --locked --no-fail-fast --tests -- --ignored --nocapture --test-threads=1
 
 # The library beside its peers. ROWS="sums joint" picks groups of rows.
 bench: $(BUILT)

@@ -1,4 +1,4 @@
-# The Python package, installed from a wheel: its tests, and docs/python.md.
+# The Python package, installed from a wheel: its tests, and docs/python.md and the README.
 source "$(dirname "$0")/common.bash"
 python_environment bindings/python/tests/requirements.txt
 export MPLBACKEND=agg PYTHONDONTWRITEBYTECODE=1
@@ -14,3 +14,7 @@ python center.py | matches_c
 python resume.py | matches_c
 python plots.py
 test -s plots.png
+
+extract README.md
+python readme.py >readme.out
+grep -q '^yield  *0\.6[23]' readme.out && grep -q '^yield  *0\.8[89]' readme.out || fail "the README's yields are wrong"
