@@ -80,14 +80,14 @@ fn tangent(at: i32) -> Result<CutAt> {
 /// The points to simulate for quadratic models about `center[k]`: `n` of them in `points[N][k]`, which is optional.
 ///
 /// A model of `k` parameters, at most 256, has N = (k + 1) (k + 2) / 2 coefficients. With d = x - center, they
-/// multiply the k squares d[i] d[i], the products d[i] d[j] for i < j with j running fastest, the k values d[i],
-/// and 1. A call takes at most 10,000 models.
+/// multiply the k squares `d[i] d[i]`, the products `d[i] d[j]` for i < j with j running fastest, the k values
+/// `d[i]`, and 1. A call takes at most 10,000 models.
 ///
 /// The points are a `step[k]` up in each parameter, a step down in each, a step up in each pair, and the center. A
 /// step is from 1e-50 to 1e50. Two things leave some out. The optional `mirror[k]` says that no response changes when
-/// every x[i] trades places with x[mirror[i]]; partners need the same center and step. And `known_points[known][k]`,
-/// already simulated, stand in for base points if they are within a step of the center and keep the fit well
-/// conditioned. `known` is from 0 to 1,000, and at most 2^22 / N.
+/// every `x[i]` trades places with `x[mirror[i]]`; partners need the same center and step. And
+/// `known_points[known][k]`, already simulated, stand in for base points if they are within a step of the center and
+/// keep the fit well conditioned. `known` is from 0 to 1,000, and at most 2^22 / N.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn yc_model_points(
     k: i32,
