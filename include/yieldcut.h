@@ -16,21 +16,54 @@
 #include <stdint.h>
 
 /**
- * A cut is the tangent of its model at the nominal.
+ * The yield, guided by a model and corrected on the simulator. It turns to rare failures by itself.
  */
-#define YC_CUT_AT_NOMINAL 1
+#define YC_TASK_ESTIMATE 1
 
 /**
- * A cut is the tangent at the vertex of the tolerance box where its model is worst. Beyond 12 parameters that is a
- * vertex worse than its neighbours.
+ * The yield by plain Monte Carlo, with an exact binomial interval.
  */
-#define YC_CUT_AT_WORST_VERTEX 2
+#define YC_TASK_MONTE_CARLO 2
 
 /**
- * A cut is the tangent where its model reaches the limit between the nominal and the worst vertex; at the nominal
- * if that fails already, and at the vertex if that passes.
+ * A loss too small to sample directly, and each spec's worst-case point.
  */
-#define YC_CUT_AT_BOUNDARY 3
+#define YC_TASK_RARE_FAILURES 3
+
+/**
+ * Porter's probable worst case and the distribution of each response.
+ */
+#define YC_TASK_PORTER 4
+
+/**
+ * The nominals of highest yield, on models that are updated as the design moves.
+ */
+#define YC_TASK_CENTER 5
+
+/**
+ * The same by the route of Abdel-Malek and Bandler: sparse models, moving cuts and least pth.
+ */
+#define YC_TASK_CENTER_BY_CUTS 6
+
+/**
+ * The same by Soin and Spence's centers of gravity, which need only pass or fail.
+ */
+#define YC_TASK_CENTER_BY_GRAVITY 7
+
+/**
+ * The nominals and tolerances of least cost for a required yield, or with every vertex feasible.
+ */
+#define YC_TASK_TOLERANCES 8
+
+/**
+ * The nominals and tolerances of least cost per good circuit.
+ */
+#define YC_TASK_COST_PER_GOOD_CIRCUIT 9
+
+/**
+ * The cheapest choice from priced tolerances and E-series nominals for a required yield.
+ */
+#define YC_TASK_PARTS 10
 
 /**
  * The most simulations to ask for, at most 10,000,000. By default the task chooses from the number of parameters.
@@ -209,54 +242,83 @@
 #define YC_RESULT_STEP_SCHEME 204
 
 /**
- * The yield, guided by a model and corrected on the simulator. It turns to rare failures by itself.
+ * The weighted sum of |nominal| / absolute tolerance.
  */
-#define YC_TASK_ESTIMATE 1
+#define YC_COST_INVERSE_RELATIVE 1
 
 /**
- * The yield by plain Monte Carlo, with an exact binomial interval.
+ * The weighted sum of 1 / absolute tolerance.
  */
-#define YC_TASK_MONTE_CARLO 2
+#define YC_COST_INVERSE_ABSOLUTE 2
 
 /**
- * A loss too small to sample directly, and each spec's worst-case point.
+ * The caller's own smooth function, through the `cost` callback or `yc_study_ask_costs`.
  */
-#define YC_TASK_RARE_FAILURES 3
+#define YC_COST_CALLER 3
 
 /**
- * Porter's probable worst case and the distribution of each response.
+ * The yield required by `YC_TASK_TOLERANCES` and `YC_TASK_PARTS`, above 0 and at most 1. The default, 1, means that
+ * every vertex of the tolerance box passes. 1 value.
  */
-#define YC_TASK_PORTER 4
+#define YC_OPTION_MIN_YIELD 300
 
 /**
- * The nominals of highest yield, on models that are updated as the design moves.
+ * The cost for `YC_TASK_TOLERANCES` and `YC_TASK_COST_PER_GOOD_CIRCUIT`: `YC_COST_INVERSE_RELATIVE` (the default),
+ * `YC_COST_INVERSE_ABSOLUTE` or `YC_COST_CALLER`. A tolerance of 0 stays 0 and costs nothing. 1 value.
  */
-#define YC_TASK_CENTER 5
+#define YC_OPTION_COST 301
 
 /**
- * The same by the route of Abdel-Malek and Bandler: sparse models, moving cuts and least pth.
+ * The weights of the cost's terms; 1 by default. k values, or none for the default.
  */
-#define YC_TASK_CENTER_BY_CUTS 6
+#define YC_OPTION_COST_WEIGHTS 302
 
 /**
- * The same by Soin and Spence's centers of gravity, which need only pass or fail.
+ * The least tolerances, each absolute or relative as in the design; 0 by default. Equal bounds fix a tolerance.
+ * k values, or none for the default.
  */
-#define YC_TASK_CENTER_BY_GRAVITY 7
+#define YC_OPTION_MIN_TOLERANCE 303
 
 /**
- * The nominals and tolerances of least cost for a required yield, or with every vertex feasible.
+ * The greatest tolerances, likewise. By default, or where one is infinite, a relative tolerance stops at 0.99.
+ * k values, or none for the default.
  */
-#define YC_TASK_TOLERANCES 8
+#define YC_OPTION_MAX_TOLERANCE 304
 
 /**
- * The nominals and tolerances of least cost per good circuit.
+ * The tolerances that `YC_TASK_PARTS` can buy, each absolute or relative as in the design. `values[k][n]`, with n at
+ * most 32.
  */
-#define YC_TASK_COST_PER_GOOD_CIRCUIT 9
+#define YC_OPTION_PART_TOLERANCES 305
 
 /**
- * The cheapest choice from priced tolerances and E-series nominals for a required yield.
+ * The price of each of those, or infinity where it is not on offer. A parameter with nothing on offer keeps its
+ * tolerance at no price. `values[k][n]`.
  */
-#define YC_TASK_PARTS 10
+#define YC_OPTION_PART_PRICES 306
+
+/**
+ * The E series from which `YC_TASK_PARTS` takes each nominal: 3, 6, 12, 24, 48, 96 or 192, or 0 (the default) for
+ * any value. k values, or none for the default.
+ */
+#define YC_OPTION_SERIES 307
+
+/**
+ * The cost of one circuit of the best design, good or bad, or the price of its parts. 1 value.
+ */
+#define YC_RESULT_COST 300
+
+/**
+ * 1 if every vertex of its tolerance box was simulated and passed. If 0, a worst-case design rests on a search
+ * among the vertices. 1 value.
+ */
+#define YC_RESULT_ALL_VERTICES_CHECKED 301
+
+/**
+ * For each spec, the worst outcome simulated in the tolerance box of a worst-case design, after any tuning.
+ * `values[m][k]`.
+ */
+#define YC_RESULT_WORST_OUTCOMES 302
 
 /**
  * Porter: the accepted probability of passing the probable worst case, from 1e-100 to 0.5. The default is 0.001.
@@ -340,83 +402,21 @@
 #define YC_RESULT_CURVE_ABOVE 409
 
 /**
- * The weighted sum of |nominal| / absolute tolerance.
+ * A cut is the tangent of its model at the nominal.
  */
-#define YC_COST_INVERSE_RELATIVE 1
+#define YC_CUT_AT_NOMINAL 1
 
 /**
- * The weighted sum of 1 / absolute tolerance.
+ * A cut is the tangent at the vertex of the tolerance box where its model is worst. Beyond 12 parameters that is a
+ * vertex worse than its neighbours.
  */
-#define YC_COST_INVERSE_ABSOLUTE 2
+#define YC_CUT_AT_WORST_VERTEX 2
 
 /**
- * The caller's own smooth function, through the `cost` callback or `yc_study_ask_costs`.
+ * A cut is the tangent where its model reaches the limit between the nominal and the worst vertex; at the nominal
+ * if that fails already, and at the vertex if that passes.
  */
-#define YC_COST_CALLER 3
-
-/**
- * The yield required by `YC_TASK_TOLERANCES` and `YC_TASK_PARTS`, above 0 and at most 1. The default, 1, means that
- * every vertex of the tolerance box passes. 1 value.
- */
-#define YC_OPTION_MIN_YIELD 300
-
-/**
- * The cost for `YC_TASK_TOLERANCES` and `YC_TASK_COST_PER_GOOD_CIRCUIT`: `YC_COST_INVERSE_RELATIVE` (the default),
- * `YC_COST_INVERSE_ABSOLUTE` or `YC_COST_CALLER`. A tolerance of 0 stays 0 and costs nothing. 1 value.
- */
-#define YC_OPTION_COST 301
-
-/**
- * The weights of the cost's terms; 1 by default. k values, or none for the default.
- */
-#define YC_OPTION_COST_WEIGHTS 302
-
-/**
- * The least tolerances, each absolute or relative as in the design; 0 by default. Equal bounds fix a tolerance.
- * k values, or none for the default.
- */
-#define YC_OPTION_MIN_TOLERANCE 303
-
-/**
- * The greatest tolerances, likewise. By default, or where one is infinite, a relative tolerance stops at 0.99.
- * k values, or none for the default.
- */
-#define YC_OPTION_MAX_TOLERANCE 304
-
-/**
- * The tolerances that `YC_TASK_PARTS` can buy, each absolute or relative as in the design. `values[k][n]`, with n at
- * most 32.
- */
-#define YC_OPTION_PART_TOLERANCES 305
-
-/**
- * The price of each of those, or infinity where it is not on offer. A parameter with nothing on offer keeps its
- * tolerance at no price. `values[k][n]`.
- */
-#define YC_OPTION_PART_PRICES 306
-
-/**
- * The E series from which `YC_TASK_PARTS` takes each nominal: 3, 6, 12, 24, 48, 96 or 192, or 0 (the default) for
- * any value. k values, or none for the default.
- */
-#define YC_OPTION_SERIES 307
-
-/**
- * The cost of one circuit of the best design, good or bad, or the price of its parts. 1 value.
- */
-#define YC_RESULT_COST 300
-
-/**
- * 1 if every vertex of its tolerance box was simulated and passed. If 0, a worst-case design rests on a search
- * among the vertices. 1 value.
- */
-#define YC_RESULT_ALL_VERTICES_CHECKED 301
-
-/**
- * For each spec, the worst outcome simulated in the tolerance box of a worst-case design, after any tuning.
- * `values[m][k]`.
- */
-#define YC_RESULT_WORST_OUTCOMES 302
+#define YC_CUT_AT_BOUNDARY 3
 
 /**
  * What varies: an outcome is `x[i] = nominal[i] + tolerance[i] * mu[i]`, with `mu` random.
@@ -441,13 +441,6 @@ typedef struct yc_study yc_study;
 typedef int32_t yc_status;
 
 /**
- * Fills `values[n]`, the errors and then the constraints, for `x[k]`. They start as NaN, and one left NaN marks a
- * point where the function fails. It may also fill `gradients[n][k]`; if it never does, differences are used.
- * Returns 0 to go on; anything else stops the search and discards this call's values.
- */
-typedef int32_t (*yc_funct)(int32_t k, const double *x, int32_t n, double *values, double *gradients, void *user);
-
-/**
  * Fills `responses[m]`, which start as NaN, for `point[k]`. A response left NaN is a failed simulation.
  * Returns 0 to go on; anything else stops the study and discards this call's responses.
  */
@@ -457,6 +450,13 @@ typedef int32_t (*yc_simulator)(int32_t k, const double *point, int32_t m, doubl
  * Sets `cost` for the design with `nominal[k]` and `tolerance[k]`. Returns 0 to go on; anything else stops the study.
  */
 typedef int32_t (*yc_cost)(int32_t k, const double *nominal, const double *tolerance, double *cost, void *user);
+
+/**
+ * Fills `values[n]`, the errors and then the constraints, for `x[k]`. They start as NaN, and one left NaN marks a
+ * point where the function fails. It may also fill `gradients[n][k]`; if it never does, differences are used.
+ * Returns 0 to go on; anything else stops the search and discards this call's values.
+ */
+typedef int32_t (*yc_funct)(int32_t k, const double *x, int32_t n, double *values, double *gradients, void *user);
 
 /**
  * Success.
@@ -558,11 +558,229 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * Porter's general equation for two-point parameters with partial differentials `widths[k]`, for k up to 120.
- * `distances[k]` are the sums of the 1, 2, ... k smallest widths, and `probabilities[k]` his estimate of the share
- * of corners nearer the worst case than each. Both are optional. `yc_porter_cdf` gives the exact share.
+ * Copies the text of this thread's last error into `buffer`, cut to `capacity` bytes with its closing zero.
+ * Returns the full length without the zero, which is at most 512. `buffer` is optional.
  */
-yc_status yc_porter_corners(int32_t k, const double *widths, double *distances, double *probabilities);
+int32_t yc_last_error(char *buffer, int32_t capacity);
+
+/**
+ * The same for what a status means.
+ */
+int32_t yc_status_text(yc_status status, char *buffer, int32_t capacity);
+
+/**
+ * The same for the version of the library, as "major.minor.patch".
+ */
+int32_t yc_version(char *buffer, int32_t capacity);
+
+/**
+ * A design of `k` independent parameters, at most 100,000, with absolute tolerances and `mu` uniform on [-1, 1].
+ * `nominal[k]`, `tolerance[k]`; a tolerance may be 0.
+ */
+yc_status yc_design_new(int32_t k, const double *nominal, const double *tolerance, yc_design **design);
+
+/**
+ * Frees a design. NULL is ignored.
+ */
+void yc_design_free(yc_design *design);
+
+/**
+ * Reads `k`, `nominal[k]` and `tolerance[k]`, each optional.
+ */
+yc_status yc_design_get(const yc_design *design, int32_t *k, double *nominal, double *tolerance);
+
+/**
+ * Replaces `nominal[k]` and `tolerance[k]` and keeps everything else.
+ */
+yc_status yc_design_set_values(yc_design *design, const double *nominal, const double *tolerance);
+
+/**
+ * With `relative` != 0, tolerance `i` is a fraction of the nominal's magnitude, in every input, result and gradient.
+ */
+yc_status yc_design_set_relative(yc_design *design, int32_t i, int32_t relative);
+
+/**
+ * Makes `mu[i]` uniform on [-1, 1] again.
+ */
+yc_status yc_design_set_uniform(yc_design *design, int32_t i);
+
+/**
+ * Puts half of `mu[i]` at -1 and half at 1: Porter's conservative distribution.
+ */
+yc_status yc_design_set_two_point(yc_design *design, int32_t i);
+
+/**
+ * Makes `mu[i]` uniform with the accurate parts, `|mu| < inner`, removed. `inner` is from 0 to 1.
+ */
+yc_status yc_design_set_screened(yc_design *design, int32_t i, double inner);
+
+/**
+ * Makes `mu[i]` uniform inside each of `n` cells, at most 4,096: `edges[n + 1]`, and `weights[n]`, which are
+ * normalised. A cell of zero width is a point mass, and one of zero weight is a gap.
+ */
+yc_status yc_design_set_cells(yc_design *design, int32_t i, int32_t n, const double *edges, const double *weights);
+
+/**
+ * Makes parameter `i` normal with sigma = tolerance / `sigmas`; `truncated` != 0 cuts it at the tolerance.
+ */
+yc_status yc_design_set_normal(yc_design *design, int32_t i, double sigmas, int32_t truncated);
+
+/**
+ * That normal cut to `low <= mu[i] <= high`. Either limit may be infinite.
+ */
+yc_status yc_design_set_truncated_normal(yc_design *design, int32_t i, double sigmas, double low, double high);
+
+/**
+ * That normal cut at the tolerance, as `cells` cells of equal width. SOC-142 takes `sigmas` = 2 and 3 cells.
+ */
+yc_status yc_design_set_discretised_normal(yc_design *design, int32_t i, double sigmas, int32_t cells);
+
+/**
+ * Makes parameter `i` lognormal, with its median at the nominal and nominal + tolerance `sigmas` standard
+ * deviations above it.
+ */
+yc_status yc_design_set_lognormal(yc_design *design, int32_t i, double sigmas);
+
+/**
+ * Gives parameter `i` the histogram of `samples[n]`, measured in its own units, in `cells` cells of equal width.
+ * From then on the histogram moves with the nominal and scales with the tolerance.
+ */
+yc_status yc_design_set_samples(yc_design *design, int32_t i, int32_t n, const double *samples, int32_t cells);
+
+/**
+ * Gives parameter `i` the distribution with probability `below[n]` at or below `values[n]`, in its own units, and
+ * straight in between; `n` is at most 4,095. What the curve leaves out at either end lies on that end. With the
+ * curves of several stages as its parameters and slopes of 1, `yc_porter_cdf` gives their cascade.
+ */
+yc_status yc_design_set_curve(yc_design *design, int32_t i, int32_t n, const double *values, const double *below);
+
+/**
+ * Gives `parameters[n]`, at most 20, a joint table in place of any earlier one; `n` = 0 removes it.
+ * Member j has `cells[j]` cells. `edges` holds `cells[j] + 1` edges of `mu` for each member in turn. `weights` has
+ * one entry for each combination of cells, at most 2^20, the first member running fastest.
+ */
+yc_status yc_design_set_joint_cells(yc_design *design, int32_t n, const int32_t *parameters, const int32_t *cells, const double *edges, const double *weights);
+
+/**
+ * Sets `correlation[k][k]`, for k up to 1,000: exact for untruncated normals, that of a Gaussian copula otherwise.
+ * It may be singular but not indefinite. The identity removes it.
+ */
+yc_status yc_design_set_correlation(yc_design *design, const double *correlation);
+
+/**
+ * Bounds the nominals that a study may choose by `lowest[k]` and `highest[k]`, which may be infinite. Equal bounds
+ * fix a nominal, so that the parameter varies without being designable.
+ */
+yc_status yc_design_set_bounds(yc_design *design, const double *lowest, const double *highest);
+
+/**
+ * Lets parameter `i` be adjusted after manufacture by up to `range` either way, a fraction of the nominal's
+ * magnitude if `relative` != 0. An outcome passes if some setting passes. A range of 0 ends the tuning.
+ */
+yc_status yc_design_set_tuning(yc_design *design, int32_t i, double range, int32_t relative);
+
+/**
+ * Fills `points[n][k]` with random outcomes, before any tuning: numbers `first`, `first + 1` and so on of the
+ * endless list that `seed` names.
+ */
+yc_status yc_design_sample(const yc_design *design, uint64_t seed, int64_t first, int32_t n, double *points);
+
+/**
+ * The numbers of parameters and responses, for bindings that size arrays.
+ */
+yc_status yc_study_sizes(const yc_study *study, int32_t *k, int32_t *m);
+
+/**
+ * A study of a `YC_TASK_` on a copy of `design`, which has at most 256 parameters. The simulator has `m` responses,
+ * at most 10,000, with specs `lower[m]` and `upper[m]`. A limit may be infinite, and either array is optional.
+ */
+yc_status yc_study_new(const yc_design *design, int32_t m, const double *lower, const double *upper, int32_t task, yc_study **study);
+
+/**
+ * Frees a study. NULL is ignored. From the study's own callback, it also stops the run.
+ */
+void yc_study_free(yc_study *study);
+
+/**
+ * The same seed gives the same result, however batches are split. The default is 0.
+ */
+yc_status yc_study_set_seed(yc_study *study, uint64_t seed);
+
+/**
+ * Replaces the specs by `lower[m]` and `upper[m]`, each optional.
+ */
+yc_status yc_study_set_specs(yc_study *study, const double *lower, const double *upper);
+
+/**
+ * Gives the study simulations already paid for: `points[n][k]` and `responses[n][m]`.
+ *
+ * If they are, in order, the ones it would ask for, it replays them as part of its budget, so that a run cut short
+ * ends exactly as the whole run would have. Otherwise they train its models and the budget is all new.
+ */
+yc_status yc_study_add_simulations(yc_study *study, int32_t n, const double *points, const double *responses);
+
+/**
+ * Reads every simulation given or told into `points[capacity][k]` and `responses[capacity][m]`, and their number
+ * into `n`. All three are optional; with both arrays NULL this only counts. It may be called at any time.
+ */
+yc_status yc_study_simulations(const yc_study *study, int32_t capacity, double *points, double *responses, int32_t *n);
+
+/**
+ * Asks for the next points to simulate: `n` of them, at most `capacity`, in `points[capacity][k]`. `n` = 0 means
+ * that the study has ended, and the status is then the one it ended with. Asking again before `yc_study_tell`
+ * repeats the points, and the last request is the one to answer.
+ *
+ * A study set to use the caller's cost may instead give `YC_WANTS_COSTS` with `n` = 0.
+ */
+yc_status yc_study_ask(yc_study *study, int32_t capacity, double *points, int32_t *n);
+
+/**
+ * After `YC_WANTS_COSTS`, asks for the next designs to cost: `n` of them, at most `capacity`, in
+ * `nominal[capacity][k]` and `tolerance[capacity][k]`. `n` = 0 means that no cost is wanted now.
+ */
+yc_status yc_study_ask_costs(yc_study *study, int32_t capacity, double *nominal, double *tolerance, int32_t *n);
+
+/**
+ * Answers the last request, whose `n` this must be: `responses[n][m]`, with NaN where a simulation failed, or
+ * `n` finite costs. Answers are kept even after a stop.
+ */
+yc_status yc_study_tell(yc_study *study, int32_t n, const double *responses);
+
+/**
+ * Ends the study with its best result so far. It may be called at any time, from a callback or another thread too.
+ */
+yc_status yc_study_stop(yc_study *study);
+
+/**
+ * Runs the study to its end by callback, and returns the status it ended with. `cost` is needed only by a study
+ * set to use the caller's cost. `user` is passed to both as it is. A callback must return: it may not `longjmp` or
+ * throw past this call.
+ */
+yc_status yc_study_run(yc_study *study, yc_simulator simulate, yc_cost cost, void *user);
+
+/**
+ * Sets a `YC_OPTION_` that takes one value.
+ */
+yc_status yc_study_set(yc_study *study, int32_t option, double value);
+
+/**
+ * Sets a `YC_OPTION_` to `values[n]`.
+ */
+yc_status yc_study_set_array(yc_study *study, int32_t option, int32_t n, const double *values);
+
+/**
+ * Reads a `YC_RESULT_` into `values[capacity]`, and the number of its values into `n`. Both are optional; with
+ * `values` NULL this only counts. It may be called at any time, from a callback or another thread too.
+ *
+ * The status is the study's own: `YC_UNFINISHED` while it runs, then 0 or the caveat it ended with. A result that
+ * the task has not found gives `YC_ERROR_UNAVAILABLE`.
+ */
+yc_status yc_study_result(const yc_study *study, int32_t result, int32_t capacity, double *values, int32_t *n);
+
+/**
+ * A new design that is the study's best so far, for the caller to free. The status is the study's own.
+ */
+yc_status yc_study_design(const yc_study *study, yc_design **design);
 
 /**
  * The volume of the tolerance box where `q·x - c < 0`, and its gradients. `nominal[k]`, `tolerance[k]`, `q[k]`, with
@@ -578,119 +796,7 @@ yc_status yc_hypervolume(int32_t k, const double *nominal, const double *toleran
  * YC_INACCURATE says that a loss may have missed a relative 1e-10, or 1e-6 with truncated normals. A parameter that
  * is lognormal, tuned, or correlated without being an untruncated normal is unsupported unless its `q` are all 0.
  */
-yc_status yc_cut_yield(const struct yc_design *design, int32_t m, const double *q, const double *c, double *yield, double *losses, double *d_nominal, double *d_tolerance);
-
-/**
- * A design of `k` independent parameters, at most 100,000, with absolute tolerances and `mu` uniform on [-1, 1].
- * `nominal[k]`, `tolerance[k]`; a tolerance may be 0.
- */
-yc_status yc_design_new(int32_t k, const double *nominal, const double *tolerance, struct yc_design **design);
-
-/**
- * Frees a design. NULL is ignored.
- */
-void yc_design_free(struct yc_design *design);
-
-/**
- * Reads `k`, `nominal[k]` and `tolerance[k]`, each optional.
- */
-yc_status yc_design_get(const struct yc_design *design, int32_t *k, double *nominal, double *tolerance);
-
-/**
- * Replaces `nominal[k]` and `tolerance[k]` and keeps everything else.
- */
-yc_status yc_design_set_values(struct yc_design *design, const double *nominal, const double *tolerance);
-
-/**
- * With `relative` != 0, tolerance `i` is a fraction of the nominal's magnitude, in every input, result and gradient.
- */
-yc_status yc_design_set_relative(struct yc_design *design, int32_t i, int32_t relative);
-
-/**
- * Makes `mu[i]` uniform on [-1, 1] again.
- */
-yc_status yc_design_set_uniform(struct yc_design *design, int32_t i);
-
-/**
- * Puts half of `mu[i]` at -1 and half at 1: Porter's conservative distribution.
- */
-yc_status yc_design_set_two_point(struct yc_design *design, int32_t i);
-
-/**
- * Makes `mu[i]` uniform with the accurate parts, `|mu| < inner`, removed. `inner` is from 0 to 1.
- */
-yc_status yc_design_set_screened(struct yc_design *design, int32_t i, double inner);
-
-/**
- * Makes `mu[i]` uniform inside each of `n` cells, at most 4,096: `edges[n + 1]`, and `weights[n]`, which are
- * normalised. A cell of zero width is a point mass, and one of zero weight is a gap.
- */
-yc_status yc_design_set_cells(struct yc_design *design, int32_t i, int32_t n, const double *edges, const double *weights);
-
-/**
- * Makes parameter `i` normal with sigma = tolerance / `sigmas`; `truncated` != 0 cuts it at the tolerance.
- */
-yc_status yc_design_set_normal(struct yc_design *design, int32_t i, double sigmas, int32_t truncated);
-
-/**
- * That normal cut to `low <= mu[i] <= high`. Either limit may be infinite.
- */
-yc_status yc_design_set_truncated_normal(struct yc_design *design, int32_t i, double sigmas, double low, double high);
-
-/**
- * That normal cut at the tolerance, as `cells` cells of equal width. SOC-142 takes `sigmas` = 2 and 3 cells.
- */
-yc_status yc_design_set_discretised_normal(struct yc_design *design, int32_t i, double sigmas, int32_t cells);
-
-/**
- * Makes parameter `i` lognormal, with its median at the nominal and nominal + tolerance `sigmas` standard
- * deviations above it.
- */
-yc_status yc_design_set_lognormal(struct yc_design *design, int32_t i, double sigmas);
-
-/**
- * Gives parameter `i` the histogram of `samples[n]`, measured in its own units, in `cells` cells of equal width.
- * From then on the histogram moves with the nominal and scales with the tolerance.
- */
-yc_status yc_design_set_samples(struct yc_design *design, int32_t i, int32_t n, const double *samples, int32_t cells);
-
-/**
- * Gives parameter `i` the distribution with probability `below[n]` at or below `values[n]`, in its own units, and
- * straight in between; `n` is at most 4,095. What the curve leaves out at either end lies on that end. With the
- * curves of several stages as its parameters and slopes of 1, `yc_porter_cdf` gives their cascade.
- */
-yc_status yc_design_set_curve(struct yc_design *design, int32_t i, int32_t n, const double *values, const double *below);
-
-/**
- * Gives `parameters[n]`, at most 20, a joint table in place of any earlier one; `n` = 0 removes it.
- * Member j has `cells[j]` cells. `edges` holds `cells[j] + 1` edges of `mu` for each member in turn. `weights` has
- * one entry for each combination of cells, at most 2^20, the first member running fastest.
- */
-yc_status yc_design_set_joint_cells(struct yc_design *design, int32_t n, const int32_t *parameters, const int32_t *cells, const double *edges, const double *weights);
-
-/**
- * Sets `correlation[k][k]`, for k up to 1,000: exact for untruncated normals, that of a Gaussian copula otherwise.
- * It may be singular but not indefinite. The identity removes it.
- */
-yc_status yc_design_set_correlation(struct yc_design *design, const double *correlation);
-
-/**
- * Bounds the nominals that a study may choose by `lowest[k]` and `highest[k]`, which may be infinite. Equal bounds
- * fix a nominal, so that the parameter varies without being designable.
- */
-yc_status yc_design_set_bounds(struct yc_design *design, const double *lowest, const double *highest);
-
-/**
- * Lets parameter `i` be adjusted after manufacture by up to `range` either way, a fraction of the nominal's
- * magnitude if `relative` != 0. An outcome passes if some setting passes. A range of 0 ends the tuning.
- */
-yc_status yc_design_set_tuning(struct yc_design *design, int32_t i, double range, int32_t relative);
-
-/**
- * Fills `points[n][k]` with random outcomes, before any tuning: numbers `first`, `first + 1` and so on of the
- * endless list that `seed` names.
- */
-yc_status yc_design_sample(const struct yc_design *design, uint64_t seed, int64_t first, int32_t n, double *points);
+yc_status yc_cut_yield(const yc_design *design, int32_t m, const double *q, const double *c, double *yield, double *losses, double *d_nominal, double *d_tolerance);
 
 /**
  * The probability that all `m` cuts `q·x - c >= 0` hold, however they overlap, for any distributions, correlation
@@ -705,53 +811,7 @@ yc_status yc_design_sample(const struct yc_design *design, uint64_t seed, int64_
  * Every output is optional. `loss` is 1 - `yield`, accurate however small. `standard_error` is that of both, and 0
  * only if they are exact. `loss_bounds[2]` are the largest loss of one cut, and the sum of those losses or 1.
  */
-yc_status yc_joint_yield(const struct yc_design *design, int32_t m, const double *q, const double *c, double error, int64_t max_samples, uint64_t seed, double *yield, double *loss, double *standard_error, double *loss_bounds);
-
-/**
- * A search from `start[k]` for the least of the largest of `m` errors, with `constraints` further values that must
- * not be negative. `lowest[k]` and `highest[k]` are optional bounds, which may be infinite or equal and are never
- * passed. `p` is 0 or infinity for minimax, or from 2 to 1e6 for a least pth solution. `max_evaluations` = 0 means
- * 1000 (k + 1). `k` is at most 512, m + constraints at most 100,000, and their product at most 2^24.
- */
-yc_status yc_minimax_new(int32_t k, int32_t m, int32_t constraints, const double *start, const double *lowest, const double *highest, double p, int32_t max_evaluations, struct yc_minimax **minimax);
-
-/**
- * Frees a search. NULL is ignored.
- */
-void yc_minimax_free(struct yc_minimax *minimax);
-
-/**
- * Asks for the next points to evaluate: `n` of them, at most `capacity`, in `points[capacity][k]`. A capacity of
- * 2 k + 8 holds any batch whole. `n` = 0 means that the search has ended; `yc_minimax_result` says how. Asking
- * again before `yc_minimax_tell` repeats the points.
- */
-yc_status yc_minimax_ask(struct yc_minimax *minimax, int32_t capacity, double *points, int32_t *n);
-
-/**
- * Answers the last request, whose `n` this must be: `values[n][m + constraints]`, the errors and then the
- * constraints, with NaN where the function failed. `gradients[n][m + constraints][k]` is optional, and is used only
- * for a whole batch of one point; without it the search asks for differences.
- */
-yc_status yc_minimax_tell(struct yc_minimax *minimax, int32_t n, const double *values, const double *gradients);
-
-/**
- * Reads the best point `x[k]`, the `value` there (the largest error, or the least pth objective for a finite p),
- * `values[m + constraints]` and the number of `evaluations`, each optional. The status is 0 only at a local optimum;
- * otherwise `YC_UNFINISHED`, `YC_BUDGET_SPENT`, `YC_STALLED` or `YC_INFEASIBLE`, or an error if the function failed
- * at every point.
- */
-yc_status yc_minimax_result(const struct yc_minimax *minimax, double *x, double *value, double *values, int32_t *evaluations);
-
-/**
- * The whole search of `yc_minimax_new` by callback. `x[k]` is the start on entry and the best point on return.
- * `value`, `values[m + constraints]` and `evaluations` are optional, and they and the status are as for
- * `yc_minimax_result`, or `YC_STOPPED`. `user` is passed to `funct` as it is. `funct` must return: it may not
- * `longjmp` or throw past this call.
- *
- * `work[work_length]` needs (m + constraints) (k + 1) values. With `work_length` = -1 the call only writes that
- * number to `work[0]`.
- */
-yc_status yc_flopt4(yc_funct funct, void *user, int32_t k, int32_t m, int32_t constraints, double *x, const double *lowest, const double *highest, double p, int32_t max_evaluations, double *value, double *values, int32_t *evaluations, double *work, int32_t work_length);
+yc_status yc_joint_yield(const yc_design *design, int32_t m, const double *q, const double *c, double error, int64_t max_samples, uint64_t seed, double *yield, double *loss, double *standard_error, double *loss_bounds);
 
 /**
  * For `f = offset + slope·x` with `slope[k]`, at each of `values[n]`, at most 10,000,000: `below[n]` = P(f <= value)
@@ -760,20 +820,20 @@ yc_status yc_flopt4(yc_funct funct, void *user, int32_t k, int32_t m, int32_t co
  * truncated normals. A parameter that is lognormal, tuned, or correlated without being an untruncated normal is
  * unsupported unless its slope is 0.
  */
-yc_status yc_porter_cdf(const struct yc_design *design, const double *slope, double offset, int32_t n, const double *values, double *below, double *above, double *error);
+yc_status yc_porter_cdf(const yc_design *design, const double *slope, double offset, int32_t n, const double *values, double *below, double *above, double *error);
 
 /**
  * `density[n]` of the same `f` at `values[n]`, for `slope[k]`. Point masses have none, and at a jump it is that of
  * one side.
  */
-yc_status yc_porter_density(const struct yc_design *design, const double *slope, double offset, int32_t n, const double *values, double *density);
+yc_status yc_porter_density(const yc_design *design, const double *slope, double offset, int32_t n, const double *values, double *density);
 
 /**
  * For `slope[k]` and each of `probabilities[n]`, `values[n]` gets the smallest value with P(f <= value) at least
  * that. With `upper` != 0 it gets the smallest with P(f > value) at most that: the probable worst case for an
  * accepted risk. Probabilities 0 and 1 give the ends of the range, which are infinite for an untruncated normal.
  */
-yc_status yc_porter_quantile(const struct yc_design *design, const double *slope, double offset, int32_t n, const double *probabilities, int32_t upper, double *values);
+yc_status yc_porter_quantile(const yc_design *design, const double *slope, double offset, int32_t n, const double *probabilities, int32_t upper, double *values);
 
 /**
  * The whole distribution of `f` for `slope[k]` by Porter's grid convolution, which is good to a few digits.
@@ -782,7 +842,14 @@ yc_status yc_porter_quantile(const struct yc_design *design, const double *slope
  * spacing, and `error[n]` bounds the absolute error of the tails. Each output is optional. A joint table is
  * unsupported.
  */
-yc_status yc_porter_curve(const struct yc_design *design, const double *slope, double offset, int32_t n, double *values, double *below, double *above, double *density, double *error);
+yc_status yc_porter_curve(const yc_design *design, const double *slope, double offset, int32_t n, double *values, double *below, double *above, double *density, double *error);
+
+/**
+ * Porter's general equation for two-point parameters with partial differentials `widths[k]`, for k up to 120.
+ * `distances[k]` are the sums of the 1, 2, ... k smallest widths, and `probabilities[k]` his estimate of the share
+ * of corners nearer the worst case than each. Both are optional. `yc_porter_cdf` gives the exact share.
+ */
+yc_status yc_porter_corners(int32_t k, const double *widths, double *distances, double *probabilities);
 
 /**
  * The points to simulate for quadratic models about `center[k]`: `n` of them in `points[N][k]`, which is optional.
@@ -849,14 +916,14 @@ yc_status yc_qpe(int32_t k, int32_t m, const double *center, const double *model
  * `at` a `YC_CUT_AT_` place: one for each finite limit, model by model, lower before upper. It writes their number
  * `n`, at most 2 m, with `q[n][k]` and `c[n]`.
  */
-yc_status yc_model_cuts(const struct yc_design *design, int32_t m, const double *center, const double *models, const double *lower, const double *upper, int32_t at, double *q, double *c, int32_t *n);
+yc_status yc_model_cuts(const yc_design *design, int32_t m, const double *center, const double *models, const double *lower, const double *upper, int32_t at, double *q, double *c, int32_t *n);
 
 /**
  * The `yield` by the cuts of `yc_model_cuts`, as max(0, 1 - sum of losses), with each model's `losses[m]` and the
  * yield's gradients `d_nominal[k]` and `d_tolerance[k]`, each optional. Unlike those of `yc_cut_yield`, the
  * gradients allow for cuts that follow their models as the design moves (SOC-184, 42 to 46).
  */
-yc_status yc_model_cut_yield(const struct yc_design *design, int32_t m, const double *center, const double *models, const double *lower, const double *upper, int32_t at, double *yield, double *losses, double *d_nominal, double *d_tolerance);
+yc_status yc_model_cut_yield(const yc_design *design, int32_t m, const double *center, const double *models, const double *lower, const double *upper, int32_t at, double *yield, double *losses, double *d_nominal, double *d_tolerance);
 
 /**
  * The yield of `models[m][N]` about `center[k]` against `lower[m]` and `upper[m]` (each of these three optional),
@@ -867,120 +934,53 @@ yc_status yc_model_cut_yield(const struct yc_design *design, int32_t m, const do
  * `threads` is from 1 to 256. With 1 none is started; otherwise they are joined before the call returns. The same
  * `seed` gives the same result with any number.
  */
-yc_status yc_model_sample(const struct yc_design *design, int32_t m, const double *center, const double *models, const double *lower, const double *upper, int64_t samples, uint64_t seed, int32_t threads, double *yield, double *low, double *high, double *losses);
+yc_status yc_model_sample(const yc_design *design, int32_t m, const double *center, const double *models, const double *lower, const double *upper, int64_t samples, uint64_t seed, int32_t threads, double *yield, double *low, double *high, double *losses);
 
 /**
- * Copies the text of this thread's last error into `buffer`, cut to `capacity` bytes with its closing zero.
- * Returns the full length without the zero, which is at most 512. `buffer` is optional.
+ * A search from `start[k]` for the least of the largest of `m` errors, with `constraints` further values that must
+ * not be negative. `lowest[k]` and `highest[k]` are optional bounds, which may be infinite or equal and are never
+ * passed. `p` is 0 or infinity for minimax, or from 2 to 1e6 for a least pth solution. `max_evaluations` = 0 means
+ * 1000 (k + 1). `k` is at most 512, m + constraints at most 100,000, and their product at most 2^24.
  */
-int32_t yc_last_error(char *buffer, int32_t capacity);
+yc_status yc_minimax_new(int32_t k, int32_t m, int32_t constraints, const double *start, const double *lowest, const double *highest, double p, int32_t max_evaluations, yc_minimax **minimax);
 
 /**
- * The same for what a status means.
+ * Frees a search. NULL is ignored.
  */
-int32_t yc_status_text(yc_status status, char *buffer, int32_t capacity);
+void yc_minimax_free(yc_minimax *minimax);
 
 /**
- * The same for the version of the library, as "major.minor.patch".
+ * Asks for the next points to evaluate: `n` of them, at most `capacity`, in `points[capacity][k]`. A capacity of
+ * 2 k + 8 holds any batch whole. `n` = 0 means that the search has ended; `yc_minimax_result` says how. Asking
+ * again before `yc_minimax_tell` repeats the points.
  */
-int32_t yc_version(char *buffer, int32_t capacity);
+yc_status yc_minimax_ask(yc_minimax *minimax, int32_t capacity, double *points, int32_t *n);
 
 /**
- * Sets a `YC_OPTION_` that takes one value.
+ * Answers the last request, whose `n` this must be: `values[n][m + constraints]`, the errors and then the
+ * constraints, with NaN where the function failed. `gradients[n][m + constraints][k]` is optional, and is used only
+ * for a whole batch of one point; without it the search asks for differences.
  */
-yc_status yc_study_set(struct yc_study *study, int32_t option, double value);
+yc_status yc_minimax_tell(yc_minimax *minimax, int32_t n, const double *values, const double *gradients);
 
 /**
- * Sets a `YC_OPTION_` to `values[n]`.
+ * Reads the best point `x[k]`, the `value` there (the largest error, or the least pth objective for a finite p),
+ * `values[m + constraints]` and the number of `evaluations`, each optional. The status is 0 only at a local optimum;
+ * otherwise `YC_UNFINISHED`, `YC_BUDGET_SPENT`, `YC_STALLED` or `YC_INFEASIBLE`, or an error if the function failed
+ * at every point.
  */
-yc_status yc_study_set_array(struct yc_study *study, int32_t option, int32_t n, const double *values);
+yc_status yc_minimax_result(const yc_minimax *minimax, double *x, double *value, double *values, int32_t *evaluations);
 
 /**
- * Reads a `YC_RESULT_` into `values[capacity]`, and the number of its values into `n`. Both are optional; with
- * `values` NULL this only counts. It may be called at any time, from a callback or another thread too.
+ * The whole search of `yc_minimax_new` by callback. `x[k]` is the start on entry and the best point on return.
+ * `value`, `values[m + constraints]` and `evaluations` are optional, and they and the status are as for
+ * `yc_minimax_result`, or `YC_STOPPED`. `user` is passed to `funct` as it is. `funct` must return: it may not
+ * `longjmp` or throw past this call.
  *
- * The status is the study's own: `YC_UNFINISHED` while it runs, then 0 or the caveat it ended with. A result that
- * the task has not found gives `YC_ERROR_UNAVAILABLE`.
+ * `work[work_length]` needs (m + constraints) (k + 1) values. With `work_length` = -1 the call only writes that
+ * number to `work[0]`.
  */
-yc_status yc_study_result(const struct yc_study *study, int32_t result, int32_t capacity, double *values, int32_t *n);
-
-/**
- * A new design that is the study's best so far, for the caller to free. The status is the study's own.
- */
-yc_status yc_study_design(const struct yc_study *study, struct yc_design **design);
-
-/**
- * Asks for the next points to simulate: `n` of them, at most `capacity`, in `points[capacity][k]`. `n` = 0 means
- * that the study has ended, and the status is then the one it ended with. Asking again before `yc_study_tell`
- * repeats the points, and the last request is the one to answer.
- *
- * A study set to use the caller's cost may instead give `YC_WANTS_COSTS` with `n` = 0.
- */
-yc_status yc_study_ask(struct yc_study *study, int32_t capacity, double *points, int32_t *n);
-
-/**
- * After `YC_WANTS_COSTS`, asks for the next designs to cost: `n` of them, at most `capacity`, in
- * `nominal[capacity][k]` and `tolerance[capacity][k]`. `n` = 0 means that no cost is wanted now.
- */
-yc_status yc_study_ask_costs(struct yc_study *study, int32_t capacity, double *nominal, double *tolerance, int32_t *n);
-
-/**
- * Answers the last request, whose `n` this must be: `responses[n][m]`, with NaN where a simulation failed, or
- * `n` finite costs. Answers are kept even after a stop.
- */
-yc_status yc_study_tell(struct yc_study *study, int32_t n, const double *responses);
-
-/**
- * Ends the study with its best result so far. It may be called at any time, from a callback or another thread too.
- */
-yc_status yc_study_stop(struct yc_study *study);
-
-/**
- * Runs the study to its end by callback, and returns the status it ended with. `cost` is needed only by a study
- * set to use the caller's cost. `user` is passed to both as it is. A callback must return: it may not `longjmp` or
- * throw past this call.
- */
-yc_status yc_study_run(struct yc_study *study, yc_simulator simulate, yc_cost cost, void *user);
-
-/**
- * The numbers of parameters and responses, for bindings that size arrays.
- */
-yc_status yc_study_sizes(const struct yc_study *study, int32_t *k, int32_t *m);
-
-/**
- * A study of a `YC_TASK_` on a copy of `design`, which has at most 256 parameters. The simulator has `m` responses,
- * at most 10,000, with specs `lower[m]` and `upper[m]`. A limit may be infinite, and either array is optional.
- */
-yc_status yc_study_new(const struct yc_design *design, int32_t m, const double *lower, const double *upper, int32_t task, struct yc_study **study);
-
-/**
- * Frees a study. NULL is ignored. From the study's own callback, it also stops the run.
- */
-void yc_study_free(struct yc_study *study);
-
-/**
- * The same seed gives the same result, however batches are split. The default is 0.
- */
-yc_status yc_study_set_seed(struct yc_study *study, uint64_t seed);
-
-/**
- * Replaces the specs by `lower[m]` and `upper[m]`, each optional.
- */
-yc_status yc_study_set_specs(struct yc_study *study, const double *lower, const double *upper);
-
-/**
- * Gives the study simulations already paid for: `points[n][k]` and `responses[n][m]`.
- *
- * If they are, in order, the ones it would ask for, it replays them as part of its budget, so that a run cut short
- * ends exactly as the whole run would have. Otherwise they train its models and the budget is all new.
- */
-yc_status yc_study_add_simulations(struct yc_study *study, int32_t n, const double *points, const double *responses);
-
-/**
- * Reads every simulation given or told into `points[capacity][k]` and `responses[capacity][m]`, and their number
- * into `n`. All three are optional; with both arrays NULL this only counts. It may be called at any time.
- */
-yc_status yc_study_simulations(const struct yc_study *study, int32_t capacity, double *points, double *responses, int32_t *n);
+yc_status yc_flopt4(yc_funct funct, void *user, int32_t k, int32_t m, int32_t constraints, double *x, const double *lowest, const double *highest, double p, int32_t max_evaluations, double *value, double *values, int32_t *evaluations, double *work, int32_t work_length);
 
 #ifdef __cplusplus
 }  // extern "C"

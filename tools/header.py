@@ -19,7 +19,7 @@ class Constant:
 @dataclass(frozen=True)
 class Parameter:
     name: str
-    type: str  # as in "const double *" or "yc_design **", without "struct"
+    type: str  # as in "const double *" or "yc_design **"
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def _doc(comment: str) -> str:
 
 
 def _function(doc: str, returns: str, name: str, parameters: str) -> Function:
-    declared = re.findall(r"\s*([^,]*?) ?(\w+)(?:,|$)", parameters.replace("struct ", ""))
+    declared = re.findall(r"\s*([^,]*?) ?(\w+)(?:,|$)", parameters)
     return Function(name, returns, tuple(Parameter(n, t) for t, n in declared if t), _doc(doc))
 
 

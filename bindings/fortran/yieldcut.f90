@@ -30,9 +30,16 @@ module yieldcut
     real(c_double), parameter, public :: YC_INFINITY = transfer(9218868437227405312_wide, 1.0_c_double)
     real(c_double), parameter, public :: YC_FAILED = transfer(9221120237041090560_wide, 1.0_c_double)
 
-    integer, parameter, public :: YC_CUT_AT_NOMINAL = 1
-    integer, parameter, public :: YC_CUT_AT_WORST_VERTEX = 2
-    integer, parameter, public :: YC_CUT_AT_BOUNDARY = 3
+    integer, parameter, public :: YC_TASK_ESTIMATE = 1
+    integer, parameter, public :: YC_TASK_MONTE_CARLO = 2
+    integer, parameter, public :: YC_TASK_RARE_FAILURES = 3
+    integer, parameter, public :: YC_TASK_PORTER = 4
+    integer, parameter, public :: YC_TASK_CENTER = 5
+    integer, parameter, public :: YC_TASK_CENTER_BY_CUTS = 6
+    integer, parameter, public :: YC_TASK_CENTER_BY_GRAVITY = 7
+    integer, parameter, public :: YC_TASK_TOLERANCES = 8
+    integer, parameter, public :: YC_TASK_COST_PER_GOOD_CIRCUIT = 9
+    integer, parameter, public :: YC_TASK_PARTS = 10
     integer, parameter, public :: YC_OPTION_MAX_SIMULATIONS = 1
     integer, parameter, public :: YC_RESULT_SIMULATIONS = 1
     integer, parameter, public :: YC_RESULT_FAILED_SIMULATIONS = 2
@@ -67,16 +74,20 @@ module yieldcut
     integer, parameter, public :: YC_RESULT_STEP_GAIN = 202
     integer, parameter, public :: YC_RESULT_STEP_CONFIDENCE = 203
     integer, parameter, public :: YC_RESULT_STEP_SCHEME = 204
-    integer, parameter, public :: YC_TASK_ESTIMATE = 1
-    integer, parameter, public :: YC_TASK_MONTE_CARLO = 2
-    integer, parameter, public :: YC_TASK_RARE_FAILURES = 3
-    integer, parameter, public :: YC_TASK_PORTER = 4
-    integer, parameter, public :: YC_TASK_CENTER = 5
-    integer, parameter, public :: YC_TASK_CENTER_BY_CUTS = 6
-    integer, parameter, public :: YC_TASK_CENTER_BY_GRAVITY = 7
-    integer, parameter, public :: YC_TASK_TOLERANCES = 8
-    integer, parameter, public :: YC_TASK_COST_PER_GOOD_CIRCUIT = 9
-    integer, parameter, public :: YC_TASK_PARTS = 10
+    integer, parameter, public :: YC_COST_INVERSE_RELATIVE = 1
+    integer, parameter, public :: YC_COST_INVERSE_ABSOLUTE = 2
+    integer, parameter, public :: YC_COST_CALLER = 3
+    integer, parameter, public :: YC_OPTION_MIN_YIELD = 300
+    integer, parameter, public :: YC_OPTION_COST = 301
+    integer, parameter, public :: YC_OPTION_COST_WEIGHTS = 302
+    integer, parameter, public :: YC_OPTION_MIN_TOLERANCE = 303
+    integer, parameter, public :: YC_OPTION_MAX_TOLERANCE = 304
+    integer, parameter, public :: YC_OPTION_PART_TOLERANCES = 305
+    integer, parameter, public :: YC_OPTION_PART_PRICES = 306
+    integer, parameter, public :: YC_OPTION_SERIES = 307
+    integer, parameter, public :: YC_RESULT_COST = 300
+    integer, parameter, public :: YC_RESULT_ALL_VERTICES_CHECKED = 301
+    integer, parameter, public :: YC_RESULT_WORST_OUTCOMES = 302
     integer, parameter, public :: YC_OPTION_RISK = 400
     integer, parameter, public :: YC_OPTION_CURVE_POINTS = 401
     integer, parameter, public :: YC_OPTION_WORST_SIDE = 402
@@ -93,20 +104,9 @@ module yieldcut
     integer, parameter, public :: YC_RESULT_CURVE_VALUES = 407
     integer, parameter, public :: YC_RESULT_CURVE_BELOW = 408
     integer, parameter, public :: YC_RESULT_CURVE_ABOVE = 409
-    integer, parameter, public :: YC_COST_INVERSE_RELATIVE = 1
-    integer, parameter, public :: YC_COST_INVERSE_ABSOLUTE = 2
-    integer, parameter, public :: YC_COST_CALLER = 3
-    integer, parameter, public :: YC_OPTION_MIN_YIELD = 300
-    integer, parameter, public :: YC_OPTION_COST = 301
-    integer, parameter, public :: YC_OPTION_COST_WEIGHTS = 302
-    integer, parameter, public :: YC_OPTION_MIN_TOLERANCE = 303
-    integer, parameter, public :: YC_OPTION_MAX_TOLERANCE = 304
-    integer, parameter, public :: YC_OPTION_PART_TOLERANCES = 305
-    integer, parameter, public :: YC_OPTION_PART_PRICES = 306
-    integer, parameter, public :: YC_OPTION_SERIES = 307
-    integer, parameter, public :: YC_RESULT_COST = 300
-    integer, parameter, public :: YC_RESULT_ALL_VERTICES_CHECKED = 301
-    integer, parameter, public :: YC_RESULT_WORST_OUTCOMES = 302
+    integer, parameter, public :: YC_CUT_AT_NOMINAL = 1
+    integer, parameter, public :: YC_CUT_AT_WORST_VERTEX = 2
+    integer, parameter, public :: YC_CUT_AT_BOUNDARY = 3
     integer, parameter, public :: YC_OK = 0
     integer, parameter, public :: YC_UNFINISHED = 1
     integer, parameter, public :: YC_STOPPED = 2
@@ -129,8 +129,8 @@ module yieldcut
 
     ! The results that are tables: with a row for each parameter, and otherwise with a column for each response.
     integer, parameter :: by_parameter(*) = [YC_RESULT_NOMINAL, YC_RESULT_TOLERANCE, YC_RESULT_HISTORY_NOMINAL, &
-        YC_RESULT_HISTORY_TOLERANCE, YC_RESULT_CONTRIBUTIONS, YC_RESULT_WORST_POINTS, YC_RESULT_WORST_CORNERS, &
-        YC_RESULT_DIFFERENTIALS, YC_RESULT_RANKS, YC_RESULT_WORST_OUTCOMES]
+        YC_RESULT_HISTORY_TOLERANCE, YC_RESULT_CONTRIBUTIONS, YC_RESULT_WORST_POINTS, YC_RESULT_WORST_OUTCOMES, &
+        YC_RESULT_WORST_CORNERS, YC_RESULT_DIFFERENTIALS, YC_RESULT_RANKS]
     integer, parameter :: by_response(*) = [YC_RESULT_CURVE_VALUES, YC_RESULT_CURVE_BELOW, YC_RESULT_CURVE_ABOVE]
 
     type :: yc_design
@@ -223,14 +223,14 @@ module yieldcut
     interface yc_study_result
         module procedure result_value, result_list, result_table
     end interface
-    interface yc_flopt4
-        module procedure flopt4_plain, flopt4_with_user
+    interface yc_study_run
+        module procedure study_run_plain, study_run_with_user
     end interface
     interface yc_model4
         module procedure model4_plain, model4_with_user
     end interface
-    interface yc_study_run
-        module procedure study_run_plain, study_run_with_user
+    interface yc_flopt4
+        module procedure flopt4_plain, flopt4_with_user
     end interface
 
     interface
@@ -247,39 +247,6 @@ module yieldcut
             import
             integer(c_int32_t) :: codes(*), capacity, length
         end subroutine
-        function c_porter_corners(k, widths, distances, probabilities) bind(c, name='yc_porter_corners')
-            import
-            integer(c_int32_t), value :: k
-            real(c_double), intent(in) :: widths(*)
-            type(c_ptr), value :: distances
-            type(c_ptr), value :: probabilities
-            integer(c_int32_t) :: c_porter_corners
-        end function
-        function c_hypervolume(k, nominal, tolerance, q, c, volume, d_nominal, d_tolerance) bind(c, &
-                name='yc_hypervolume')
-            import
-            integer(c_int32_t), value :: k
-            real(c_double), intent(in) :: nominal(*)
-            real(c_double), intent(in) :: tolerance(*)
-            real(c_double), intent(in) :: q(*)
-            real(c_double), value :: c
-            type(c_ptr), value :: volume
-            type(c_ptr), value :: d_nominal
-            type(c_ptr), value :: d_tolerance
-            integer(c_int32_t) :: c_hypervolume
-        end function
-        function c_cut_yield(design, m, q, c, yield, losses, d_nominal, d_tolerance) bind(c, name='yc_cut_yield')
-            import
-            type(c_ptr), value :: design
-            integer(c_int32_t), value :: m
-            real(c_double), intent(in) :: q(*)
-            real(c_double), intent(in) :: c(*)
-            type(c_ptr), value :: yield
-            type(c_ptr), value :: losses
-            type(c_ptr), value :: d_nominal
-            type(c_ptr), value :: d_tolerance
-            integer(c_int32_t) :: c_cut_yield
-        end function
         function c_design_new(k, nominal, tolerance, design) bind(c, name='yc_design_new')
             import
             integer(c_int32_t), value :: k
@@ -435,6 +402,149 @@ module yieldcut
             real(c_double) :: points(*)
             integer(c_int32_t) :: c_design_sample
         end function
+        function c_study_sizes(study, k, m) bind(c, name='yc_study_sizes')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t) :: k
+            integer(c_int32_t) :: m
+            integer(c_int32_t) :: c_study_sizes
+        end function
+        function c_study_new(design, m, lower, upper, task, study) bind(c, name='yc_study_new')
+            import
+            type(c_ptr), value :: design
+            integer(c_int32_t), value :: m
+            type(c_ptr), value :: lower
+            type(c_ptr), value :: upper
+            integer(c_int32_t), value :: task
+            type(c_ptr) :: study
+            integer(c_int32_t) :: c_study_new
+        end function
+        subroutine c_study_free(study) bind(c, name='yc_study_free')
+            import
+            type(c_ptr), value :: study
+        end subroutine
+        function c_study_set_seed(study, seed) bind(c, name='yc_study_set_seed')
+            import
+            type(c_ptr), value :: study
+            integer(c_int64_t), value :: seed
+            integer(c_int32_t) :: c_study_set_seed
+        end function
+        function c_study_set_specs(study, lower, upper) bind(c, name='yc_study_set_specs')
+            import
+            type(c_ptr), value :: study
+            type(c_ptr), value :: lower
+            type(c_ptr), value :: upper
+            integer(c_int32_t) :: c_study_set_specs
+        end function
+        function c_study_add_simulations(study, n, points, responses) bind(c, name='yc_study_add_simulations')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t), value :: n
+            real(c_double), intent(in) :: points(*)
+            real(c_double), intent(in) :: responses(*)
+            integer(c_int32_t) :: c_study_add_simulations
+        end function
+        function c_study_simulations(study, capacity, points, responses, n) bind(c, name='yc_study_simulations')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t), value :: capacity
+            type(c_ptr), value :: points
+            type(c_ptr), value :: responses
+            integer(c_int32_t) :: n
+            integer(c_int32_t) :: c_study_simulations
+        end function
+        function c_study_ask(study, capacity, points, n) bind(c, name='yc_study_ask')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t), value :: capacity
+            real(c_double) :: points(*)
+            integer(c_int32_t) :: n
+            integer(c_int32_t) :: c_study_ask
+        end function
+        function c_study_ask_costs(study, capacity, nominal, tolerance, n) bind(c, name='yc_study_ask_costs')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t), value :: capacity
+            real(c_double) :: nominal(*)
+            real(c_double) :: tolerance(*)
+            integer(c_int32_t) :: n
+            integer(c_int32_t) :: c_study_ask_costs
+        end function
+        function c_study_tell(study, n, responses) bind(c, name='yc_study_tell')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t), value :: n
+            real(c_double), intent(in) :: responses(*)
+            integer(c_int32_t) :: c_study_tell
+        end function
+        function c_study_stop(study) bind(c, name='yc_study_stop')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t) :: c_study_stop
+        end function
+        function c_study_run(study, simulate, cost, user) bind(c, name='yc_study_run')
+            import
+            type(c_ptr), value :: study
+            type(c_funptr), value :: simulate
+            type(c_funptr), value :: cost
+            type(c_ptr), value :: user
+            integer(c_int32_t) :: c_study_run
+        end function
+        function c_study_set(study, option, value) bind(c, name='yc_study_set')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t), value :: option
+            real(c_double), value :: value
+            integer(c_int32_t) :: c_study_set
+        end function
+        function c_study_set_array(study, option, n, values) bind(c, name='yc_study_set_array')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t), value :: option
+            integer(c_int32_t), value :: n
+            real(c_double), intent(in) :: values(*)
+            integer(c_int32_t) :: c_study_set_array
+        end function
+        function c_study_result(study, result, capacity, values, n) bind(c, name='yc_study_result')
+            import
+            type(c_ptr), value :: study
+            integer(c_int32_t), value :: result
+            integer(c_int32_t), value :: capacity
+            type(c_ptr), value :: values
+            integer(c_int32_t) :: n
+            integer(c_int32_t) :: c_study_result
+        end function
+        function c_study_design(study, design) bind(c, name='yc_study_design')
+            import
+            type(c_ptr), value :: study
+            type(c_ptr) :: design
+            integer(c_int32_t) :: c_study_design
+        end function
+        function c_hypervolume(k, nominal, tolerance, q, c, volume, d_nominal, d_tolerance) bind(c, &
+                name='yc_hypervolume')
+            import
+            integer(c_int32_t), value :: k
+            real(c_double), intent(in) :: nominal(*)
+            real(c_double), intent(in) :: tolerance(*)
+            real(c_double), intent(in) :: q(*)
+            real(c_double), value :: c
+            type(c_ptr), value :: volume
+            type(c_ptr), value :: d_nominal
+            type(c_ptr), value :: d_tolerance
+            integer(c_int32_t) :: c_hypervolume
+        end function
+        function c_cut_yield(design, m, q, c, yield, losses, d_nominal, d_tolerance) bind(c, name='yc_cut_yield')
+            import
+            type(c_ptr), value :: design
+            integer(c_int32_t), value :: m
+            real(c_double), intent(in) :: q(*)
+            real(c_double), intent(in) :: c(*)
+            type(c_ptr), value :: yield
+            type(c_ptr), value :: losses
+            type(c_ptr), value :: d_nominal
+            type(c_ptr), value :: d_tolerance
+            integer(c_int32_t) :: c_cut_yield
+        end function
         function c_joint_yield(design, m, q, c, error, max_samples, seed, yield, loss, standard_error, &
                 loss_bounds) bind(c, name='yc_joint_yield')
             import
@@ -450,69 +560,6 @@ module yieldcut
             type(c_ptr), value :: standard_error
             type(c_ptr), value :: loss_bounds
             integer(c_int32_t) :: c_joint_yield
-        end function
-        function c_minimax_new(k, m, constraints, start, lowest, highest, p, max_evaluations, minimax) bind(c, &
-                name='yc_minimax_new')
-            import
-            integer(c_int32_t), value :: k
-            integer(c_int32_t), value :: m
-            integer(c_int32_t), value :: constraints
-            real(c_double), intent(in) :: start(*)
-            type(c_ptr), value :: lowest
-            type(c_ptr), value :: highest
-            real(c_double), value :: p
-            integer(c_int32_t), value :: max_evaluations
-            type(c_ptr) :: minimax
-            integer(c_int32_t) :: c_minimax_new
-        end function
-        subroutine c_minimax_free(minimax) bind(c, name='yc_minimax_free')
-            import
-            type(c_ptr), value :: minimax
-        end subroutine
-        function c_minimax_ask(minimax, capacity, points, n) bind(c, name='yc_minimax_ask')
-            import
-            type(c_ptr), value :: minimax
-            integer(c_int32_t), value :: capacity
-            real(c_double) :: points(*)
-            integer(c_int32_t) :: n
-            integer(c_int32_t) :: c_minimax_ask
-        end function
-        function c_minimax_tell(minimax, n, values, gradients) bind(c, name='yc_minimax_tell')
-            import
-            type(c_ptr), value :: minimax
-            integer(c_int32_t), value :: n
-            real(c_double), intent(in) :: values(*)
-            type(c_ptr), value :: gradients
-            integer(c_int32_t) :: c_minimax_tell
-        end function
-        function c_minimax_result(minimax, x, value, values, evaluations) bind(c, name='yc_minimax_result')
-            import
-            type(c_ptr), value :: minimax
-            type(c_ptr), value :: x
-            type(c_ptr), value :: value
-            type(c_ptr), value :: values
-            integer(c_int32_t) :: evaluations
-            integer(c_int32_t) :: c_minimax_result
-        end function
-        function c_flopt4(funct, user, k, m, constraints, x, lowest, highest, p, max_evaluations, value, values, &
-                evaluations, work, work_length) bind(c, name='yc_flopt4')
-            import
-            type(c_funptr), value :: funct
-            type(c_ptr), value :: user
-            integer(c_int32_t), value :: k
-            integer(c_int32_t), value :: m
-            integer(c_int32_t), value :: constraints
-            real(c_double) :: x(*)
-            type(c_ptr), value :: lowest
-            type(c_ptr), value :: highest
-            real(c_double), value :: p
-            integer(c_int32_t), value :: max_evaluations
-            type(c_ptr), value :: value
-            type(c_ptr), value :: values
-            integer(c_int32_t) :: evaluations
-            real(c_double) :: work(*)
-            integer(c_int32_t), value :: work_length
-            integer(c_int32_t) :: c_flopt4
         end function
         function c_porter_cdf(design, slope, offset, n, values, below, above, error) bind(c, name='yc_porter_cdf')
             import
@@ -561,6 +608,14 @@ module yieldcut
             type(c_ptr), value :: density
             type(c_ptr), value :: error
             integer(c_int32_t) :: c_porter_curve
+        end function
+        function c_porter_corners(k, widths, distances, probabilities) bind(c, name='yc_porter_corners')
+            import
+            integer(c_int32_t), value :: k
+            real(c_double), intent(in) :: widths(*)
+            type(c_ptr), value :: distances
+            type(c_ptr), value :: probabilities
+            integer(c_int32_t) :: c_porter_corners
         end function
         function c_model_points(k, center, step, mirror, known, known_points, points, n) bind(c, name='yc_model_points')
             import
@@ -704,123 +759,68 @@ module yieldcut
             type(c_ptr), value :: losses
             integer(c_int32_t) :: c_model_sample
         end function
-        function c_study_set(study, option, value) bind(c, name='yc_study_set')
+        function c_minimax_new(k, m, constraints, start, lowest, highest, p, max_evaluations, minimax) bind(c, &
+                name='yc_minimax_new')
             import
-            type(c_ptr), value :: study
-            integer(c_int32_t), value :: option
-            real(c_double), value :: value
-            integer(c_int32_t) :: c_study_set
+            integer(c_int32_t), value :: k
+            integer(c_int32_t), value :: m
+            integer(c_int32_t), value :: constraints
+            real(c_double), intent(in) :: start(*)
+            type(c_ptr), value :: lowest
+            type(c_ptr), value :: highest
+            real(c_double), value :: p
+            integer(c_int32_t), value :: max_evaluations
+            type(c_ptr) :: minimax
+            integer(c_int32_t) :: c_minimax_new
         end function
-        function c_study_set_array(study, option, n, values) bind(c, name='yc_study_set_array')
+        subroutine c_minimax_free(minimax) bind(c, name='yc_minimax_free')
             import
-            type(c_ptr), value :: study
-            integer(c_int32_t), value :: option
-            integer(c_int32_t), value :: n
-            real(c_double), intent(in) :: values(*)
-            integer(c_int32_t) :: c_study_set_array
-        end function
-        function c_study_result(study, result, capacity, values, n) bind(c, name='yc_study_result')
+            type(c_ptr), value :: minimax
+        end subroutine
+        function c_minimax_ask(minimax, capacity, points, n) bind(c, name='yc_minimax_ask')
             import
-            type(c_ptr), value :: study
-            integer(c_int32_t), value :: result
-            integer(c_int32_t), value :: capacity
-            type(c_ptr), value :: values
-            integer(c_int32_t) :: n
-            integer(c_int32_t) :: c_study_result
-        end function
-        function c_study_design(study, design) bind(c, name='yc_study_design')
-            import
-            type(c_ptr), value :: study
-            type(c_ptr) :: design
-            integer(c_int32_t) :: c_study_design
-        end function
-        function c_study_ask(study, capacity, points, n) bind(c, name='yc_study_ask')
-            import
-            type(c_ptr), value :: study
+            type(c_ptr), value :: minimax
             integer(c_int32_t), value :: capacity
             real(c_double) :: points(*)
             integer(c_int32_t) :: n
-            integer(c_int32_t) :: c_study_ask
+            integer(c_int32_t) :: c_minimax_ask
         end function
-        function c_study_ask_costs(study, capacity, nominal, tolerance, n) bind(c, name='yc_study_ask_costs')
+        function c_minimax_tell(minimax, n, values, gradients) bind(c, name='yc_minimax_tell')
             import
-            type(c_ptr), value :: study
-            integer(c_int32_t), value :: capacity
-            real(c_double) :: nominal(*)
-            real(c_double) :: tolerance(*)
-            integer(c_int32_t) :: n
-            integer(c_int32_t) :: c_study_ask_costs
-        end function
-        function c_study_tell(study, n, responses) bind(c, name='yc_study_tell')
-            import
-            type(c_ptr), value :: study
+            type(c_ptr), value :: minimax
             integer(c_int32_t), value :: n
-            real(c_double), intent(in) :: responses(*)
-            integer(c_int32_t) :: c_study_tell
+            real(c_double), intent(in) :: values(*)
+            type(c_ptr), value :: gradients
+            integer(c_int32_t) :: c_minimax_tell
         end function
-        function c_study_stop(study) bind(c, name='yc_study_stop')
+        function c_minimax_result(minimax, x, value, values, evaluations) bind(c, name='yc_minimax_result')
             import
-            type(c_ptr), value :: study
-            integer(c_int32_t) :: c_study_stop
+            type(c_ptr), value :: minimax
+            type(c_ptr), value :: x
+            type(c_ptr), value :: value
+            type(c_ptr), value :: values
+            integer(c_int32_t) :: evaluations
+            integer(c_int32_t) :: c_minimax_result
         end function
-        function c_study_run(study, simulate, cost, user) bind(c, name='yc_study_run')
+        function c_flopt4(funct, user, k, m, constraints, x, lowest, highest, p, max_evaluations, value, values, &
+                evaluations, work, work_length) bind(c, name='yc_flopt4')
             import
-            type(c_ptr), value :: study
-            type(c_funptr), value :: simulate
-            type(c_funptr), value :: cost
+            type(c_funptr), value :: funct
             type(c_ptr), value :: user
-            integer(c_int32_t) :: c_study_run
-        end function
-        function c_study_sizes(study, k, m) bind(c, name='yc_study_sizes')
-            import
-            type(c_ptr), value :: study
-            integer(c_int32_t) :: k
-            integer(c_int32_t) :: m
-            integer(c_int32_t) :: c_study_sizes
-        end function
-        function c_study_new(design, m, lower, upper, task, study) bind(c, name='yc_study_new')
-            import
-            type(c_ptr), value :: design
+            integer(c_int32_t), value :: k
             integer(c_int32_t), value :: m
-            type(c_ptr), value :: lower
-            type(c_ptr), value :: upper
-            integer(c_int32_t), value :: task
-            type(c_ptr) :: study
-            integer(c_int32_t) :: c_study_new
-        end function
-        subroutine c_study_free(study) bind(c, name='yc_study_free')
-            import
-            type(c_ptr), value :: study
-        end subroutine
-        function c_study_set_seed(study, seed) bind(c, name='yc_study_set_seed')
-            import
-            type(c_ptr), value :: study
-            integer(c_int64_t), value :: seed
-            integer(c_int32_t) :: c_study_set_seed
-        end function
-        function c_study_set_specs(study, lower, upper) bind(c, name='yc_study_set_specs')
-            import
-            type(c_ptr), value :: study
-            type(c_ptr), value :: lower
-            type(c_ptr), value :: upper
-            integer(c_int32_t) :: c_study_set_specs
-        end function
-        function c_study_add_simulations(study, n, points, responses) bind(c, name='yc_study_add_simulations')
-            import
-            type(c_ptr), value :: study
-            integer(c_int32_t), value :: n
-            real(c_double), intent(in) :: points(*)
-            real(c_double), intent(in) :: responses(*)
-            integer(c_int32_t) :: c_study_add_simulations
-        end function
-        function c_study_simulations(study, capacity, points, responses, n) bind(c, name='yc_study_simulations')
-            import
-            type(c_ptr), value :: study
-            integer(c_int32_t), value :: capacity
-            type(c_ptr), value :: points
-            type(c_ptr), value :: responses
-            integer(c_int32_t) :: n
-            integer(c_int32_t) :: c_study_simulations
+            integer(c_int32_t), value :: constraints
+            real(c_double) :: x(*)
+            type(c_ptr), value :: lowest
+            type(c_ptr), value :: highest
+            real(c_double), value :: p
+            integer(c_int32_t), value :: max_evaluations
+            type(c_ptr), value :: value
+            type(c_ptr), value :: values
+            integer(c_int32_t) :: evaluations
+            real(c_double) :: work(*)
+            integer(c_int32_t), value :: work_length
+            integer(c_int32_t) :: c_flopt4
         end function
     end interface
 
@@ -1219,135 +1219,6 @@ contains
 
     ! ---- The rest check their shapes and call C.
 
-    recursive subroutine yc_porter_corners(widths, distances, probabilities, status, message)
-        real(c_double), intent(in) :: widths(:)
-        real(c_double), intent(inout), optional :: distances(:)
-        real(c_double), intent(inout), optional :: probabilities(:)
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int32_t) :: k_
-        real(c_double), allocatable, target :: distances_(:)
-        type(c_ptr) :: distances_at
-        real(c_double), allocatable, target :: probabilities_(:)
-        type(c_ptr) :: probabilities_at
-        integer(wide) :: size_k
-        size_k = size(widths, 1, wide)
-        call narrow(done, 'k', size_k, k_)
-        call require_shape(done, 'widths', shape(widths, wide), 'k', [integer(wide) :: size_k])
-        if (present(distances)) call require_shape(done, 'distances', shape(distances, wide), 'k', &
-                [integer(wide) :: size_k])
-        distances_at = c_null_ptr
-        if (present(distances)) call stage(done, 'distances', size(distances, kind=wide), distances, distances_, &
-                distances_at)
-        if (present(probabilities)) call require_shape(done, 'probabilities', shape(probabilities, wide), 'k', &
-                [integer(wide) :: size_k])
-        probabilities_at = c_null_ptr
-        if (present(probabilities)) call stage(done, 'probabilities', size(probabilities, kind=wide), probabilities, &
-                probabilities_, probabilities_at)
-        if (done%status >= 0) done%status = c_porter_corners(k_, widths, distances_at, probabilities_at)
-        if (done%status >= 0) then
-            if (present(distances)) call unstage(distances_, distances)
-            if (present(probabilities)) call unstage(probabilities_, probabilities)
-        end if
-        call finish(done, 'yc_porter_corners', status, message)
-    end subroutine
-
-    recursive subroutine yc_hypervolume(nominal, tolerance, q, c, volume, d_nominal, d_tolerance, status, message)
-        real(c_double), intent(in) :: nominal(:)
-        real(c_double), intent(in) :: tolerance(:)
-        real(c_double), intent(in) :: q(:)
-        real(c_double), intent(in) :: c
-        real(c_double), intent(inout), optional, target :: volume
-        real(c_double), intent(inout), optional :: d_nominal(:)
-        real(c_double), intent(inout), optional :: d_tolerance(:)
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int32_t) :: k_
-        type(c_ptr) :: volume_at
-        real(c_double), allocatable, target :: d_nominal_(:)
-        type(c_ptr) :: d_nominal_at
-        real(c_double), allocatable, target :: d_tolerance_(:)
-        type(c_ptr) :: d_tolerance_at
-        integer(wide) :: size_k
-        size_k = size(nominal, 1, wide)
-        call narrow(done, 'k', size_k, k_)
-        call require_shape(done, 'nominal', shape(nominal, wide), 'k', [integer(wide) :: size_k])
-        call require_shape(done, 'tolerance', shape(tolerance, wide), 'k', [integer(wide) :: size_k])
-        call require_shape(done, 'q', shape(q, wide), 'k', [integer(wide) :: size_k])
-        volume_at = c_null_ptr
-        if (present(volume)) volume_at = c_loc(volume)
-        if (present(d_nominal)) call require_shape(done, 'd_nominal', shape(d_nominal, wide), 'k', &
-                [integer(wide) :: size_k])
-        d_nominal_at = c_null_ptr
-        if (present(d_nominal)) call stage(done, 'd_nominal', size(d_nominal, kind=wide), d_nominal, d_nominal_, &
-                d_nominal_at)
-        if (present(d_tolerance)) call require_shape(done, 'd_tolerance', shape(d_tolerance, wide), 'k', &
-                [integer(wide) :: size_k])
-        d_tolerance_at = c_null_ptr
-        if (present(d_tolerance)) call stage(done, 'd_tolerance', size(d_tolerance, kind=wide), d_tolerance, &
-                d_tolerance_, d_tolerance_at)
-        if (done%status >= 0) done%status = c_hypervolume(k_, nominal, tolerance, q, c, volume_at, d_nominal_at, &
-                d_tolerance_at)
-        if (done%status >= 0) then
-            if (present(d_nominal)) call unstage(d_nominal_, d_nominal)
-            if (present(d_tolerance)) call unstage(d_tolerance_, d_tolerance)
-        end if
-        call finish(done, 'yc_hypervolume', status, message)
-    end subroutine
-
-    recursive subroutine yc_cut_yield(design, q, c, yield, losses, d_nominal, d_tolerance, status, message)
-        type(yc_design), intent(in) :: design
-        real(c_double), intent(in) :: q(:, :)
-        real(c_double), intent(in) :: c(:)
-        real(c_double), intent(inout), optional, target :: yield
-        real(c_double), intent(inout), optional :: losses(:)
-        real(c_double), intent(inout), optional :: d_nominal(:)
-        real(c_double), intent(inout), optional :: d_tolerance(:)
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int32_t) :: m_
-        type(c_ptr) :: yield_at
-        real(c_double), allocatable, target :: losses_(:)
-        type(c_ptr) :: losses_at
-        real(c_double), allocatable, target :: d_nominal_(:)
-        type(c_ptr) :: d_nominal_at
-        real(c_double), allocatable, target :: d_tolerance_(:)
-        type(c_ptr) :: d_tolerance_at
-        integer(wide) :: size_k, size_m
-        call require_handle(done, 'design', design%handle)
-        size_k = design%k
-        size_m = size(q, 2, wide)
-        call narrow(done, 'm', size_m, m_)
-        call require_shape(done, 'q', shape(q, wide), 'k,m', [integer(wide) :: size_k, size_m])
-        call require_shape(done, 'c', shape(c, wide), 'm', [integer(wide) :: size_m])
-        yield_at = c_null_ptr
-        if (present(yield)) yield_at = c_loc(yield)
-        if (present(losses)) call require_shape(done, 'losses', shape(losses, wide), 'm', [integer(wide) :: size_m])
-        losses_at = c_null_ptr
-        if (present(losses)) call stage(done, 'losses', size(losses, kind=wide), losses, losses_, losses_at)
-        if (present(d_nominal)) call require_shape(done, 'd_nominal', shape(d_nominal, wide), 'k', &
-                [integer(wide) :: size_k])
-        d_nominal_at = c_null_ptr
-        if (present(d_nominal)) call stage(done, 'd_nominal', size(d_nominal, kind=wide), d_nominal, d_nominal_, &
-                d_nominal_at)
-        if (present(d_tolerance)) call require_shape(done, 'd_tolerance', shape(d_tolerance, wide), 'k', &
-                [integer(wide) :: size_k])
-        d_tolerance_at = c_null_ptr
-        if (present(d_tolerance)) call stage(done, 'd_tolerance', size(d_tolerance, kind=wide), d_tolerance, &
-                d_tolerance_, d_tolerance_at)
-        if (done%status >= 0) done%status = c_cut_yield(design%handle, m_, q, c, yield_at, losses_at, d_nominal_at, &
-                d_tolerance_at)
-        if (done%status >= 0) then
-            if (present(losses)) call unstage(losses_, losses)
-            if (present(d_nominal)) call unstage(d_nominal_, d_nominal)
-            if (present(d_tolerance)) call unstage(d_tolerance_, d_tolerance)
-        end if
-        call finish(done, 'yc_cut_yield', status, message)
-    end subroutine
-
     recursive subroutine yc_design_new(nominal, tolerance, design, status, message)
         real(c_double), intent(in) :: nominal(:)
         real(c_double), intent(in) :: tolerance(:)
@@ -1715,6 +1586,395 @@ contains
         call finish(done, 'yc_design_sample', status, message)
     end subroutine
 
+    recursive subroutine yc_study_sizes(study, k, m, status, message)
+        type(yc_study), intent(in) :: study
+        integer, intent(inout), optional :: k
+        integer, intent(inout), optional :: m
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: k_
+        integer(c_int32_t) :: m_
+        call require_handle(done, 'study', study%handle)
+        if (done%status >= 0) done%status = c_study_sizes(study%handle, k_, m_)
+        if (done%status >= 0) then
+            if (present(k)) k = k_
+            if (present(m)) m = m_
+        end if
+        call finish(done, 'yc_study_sizes', status, message)
+    end subroutine
+
+    recursive subroutine yc_study_new(design, task, study, lower, upper, status, message)
+        type(yc_design), intent(in) :: design
+        integer, intent(in) :: task
+        type(yc_study), intent(inout) :: study
+        real(c_double), intent(in), optional :: lower(:)
+        real(c_double), intent(in), optional :: upper(:)
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: m_
+        real(c_double), allocatable, target :: lower_(:)
+        type(c_ptr) :: lower_at
+        real(c_double), allocatable, target :: upper_(:)
+        type(c_ptr) :: upper_at
+        integer(c_int32_t) :: task_
+        type(c_ptr) :: study_
+        integer(wide) :: size_m
+        call require_handle(done, 'design', design%handle)
+        call narrow(done, 'task', int(task, wide), task_)
+        size_m = responses_of(lower,upper)
+        call require(done, present(lower) .or. present(upper), YC_ERROR_POINTER, 'give lower or upper')
+        call narrow(done, 'm', size_m, m_)
+        if (present(lower)) call require_shape(done, 'lower', shape(lower, wide), 'm', [integer(wide) :: size_m])
+        lower_at = c_null_ptr
+        if (present(lower)) call stage(done, 'lower', size(lower, kind=wide), lower, lower_, lower_at)
+        if (present(upper)) call require_shape(done, 'upper', shape(upper, wide), 'm', [integer(wide) :: size_m])
+        upper_at = c_null_ptr
+        if (present(upper)) call stage(done, 'upper', size(upper, kind=wide), upper, upper_, upper_at)
+        if (done%status >= 0) done%status = c_study_new(design%handle, m_, lower_at, upper_at, task_, study_)
+        if (done%status >= 0) then
+            study = yc_study(study_, design%k, m_, .false.)
+        end if
+        call finish(done, 'yc_study_new', status, message)
+    end subroutine
+
+    recursive subroutine yc_study_set_seed(study, seed, status, message)
+        type(yc_study), intent(in) :: study
+        class(*), intent(in) :: seed
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int64_t) :: seed_
+        call require_handle(done, 'study', study%handle)
+        call widen(done, 'seed', seed, seed_)
+        if (done%status >= 0) done%status = c_study_set_seed(study%handle, seed_)
+        call finish(done, 'yc_study_set_seed', status, message)
+    end subroutine
+
+    recursive subroutine yc_study_set_specs(study, lower, upper, status, message)
+        type(yc_study), intent(in) :: study
+        real(c_double), intent(in), optional :: lower(:)
+        real(c_double), intent(in), optional :: upper(:)
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        real(c_double), allocatable, target :: lower_(:)
+        type(c_ptr) :: lower_at
+        real(c_double), allocatable, target :: upper_(:)
+        type(c_ptr) :: upper_at
+        integer(wide) :: size_m
+        call require_handle(done, 'study', study%handle)
+        size_m = study%m
+        if (present(lower)) call require_shape(done, 'lower', shape(lower, wide), 'm', [integer(wide) :: size_m])
+        lower_at = c_null_ptr
+        if (present(lower)) call stage(done, 'lower', size(lower, kind=wide), lower, lower_, lower_at)
+        if (present(upper)) call require_shape(done, 'upper', shape(upper, wide), 'm', [integer(wide) :: size_m])
+        upper_at = c_null_ptr
+        if (present(upper)) call stage(done, 'upper', size(upper, kind=wide), upper, upper_, upper_at)
+        if (done%status >= 0) done%status = c_study_set_specs(study%handle, lower_at, upper_at)
+        call finish(done, 'yc_study_set_specs', status, message)
+    end subroutine
+
+    recursive subroutine yc_study_add_simulations(study, points, responses, status, message)
+        type(yc_study), intent(in) :: study
+        real(c_double), intent(in) :: points(:, :)
+        real(c_double), intent(in) :: responses(:, :)
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: n_
+        integer(wide) :: size_k, size_m, size_n
+        call require_handle(done, 'study', study%handle)
+        size_k = study%k
+        size_m = study%m
+        size_n = size(points, 2, wide)
+        call narrow(done, 'n', size_n, n_)
+        call require_shape(done, 'points', shape(points, wide), 'k,n', [integer(wide) :: size_k, size_n])
+        call require_shape(done, 'responses', shape(responses, wide), 'm,n', [integer(wide) :: size_m, size_n])
+        if (done%status >= 0) done%status = c_study_add_simulations(study%handle, n_, points, responses)
+        call finish(done, 'yc_study_add_simulations', status, message)
+    end subroutine
+
+    recursive subroutine yc_study_simulations(study, points, responses, n, status, message)
+        type(yc_study), intent(in) :: study
+        real(c_double), intent(inout), optional, allocatable :: points(:, :)
+        real(c_double), intent(inout), optional, allocatable :: responses(:, :)
+        integer, intent(inout), optional :: n
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: capacity_
+        real(c_double), allocatable, target :: points_(:, :)
+        type(c_ptr) :: points_at
+        real(c_double), allocatable, target :: responses_(:, :)
+        type(c_ptr) :: responses_at
+        integer(c_int32_t) :: n_
+        integer(wide) :: size_k, size_m
+        call require_handle(done, 'study', study%handle)
+        capacity_ = 0
+        size_k = study%k
+        size_m = study%m
+        points_at = c_null_ptr
+        responses_at = c_null_ptr
+        if (done%status >= 0) done%status = c_study_simulations(study%handle, capacity_, points_at, responses_at, n_)
+        capacity_ = n_
+        if (present(points)) call reserve(done, 'points', size_k, n_, points_, points_at)
+        if (present(responses)) call reserve(done, 'responses', size_m, n_, responses_, responses_at)
+        if (done%status >= 0) done%status = c_study_simulations(study%handle, capacity_, points_at, responses_at, n_)
+        if (done%status >= 0) then
+            if (present(points)) points = points_(:, :n_)
+            if (present(responses)) responses = responses_(:, :n_)
+            if (present(n)) n = n_
+        end if
+        call finish(done, 'yc_study_simulations', status, message)
+    end subroutine
+
+    recursive subroutine yc_study_ask(study, points, n, status, message)
+        type(yc_study), intent(inout) :: study
+        real(c_double), intent(inout) :: points(:, :)
+        integer, intent(inout) :: n
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: capacity_
+        integer(c_int32_t) :: n_
+        integer(wide) :: size_k, size_capacity
+        call require_handle(done, 'study', study%handle)
+        size_k = study%k
+        size_capacity = size(points, 2, wide)
+        call narrow(done, 'capacity', size_capacity, capacity_)
+        call require_shape(done, 'points', shape(points, wide), 'k,capacity', [integer(wide) :: size_k, size_capacity])
+        if (done%status >= 0) done%status = c_study_ask(study%handle, capacity_, points, n_)
+        if (done%status >= 0) then
+            n = n_
+            study%costs = .false.
+        end if
+        call finish(done, 'yc_study_ask', status, message)
+    end subroutine
+
+    recursive subroutine yc_study_ask_costs(study, nominal, tolerance, n, status, message)
+        type(yc_study), intent(inout) :: study
+        real(c_double), intent(inout) :: nominal(:, :)
+        real(c_double), intent(inout) :: tolerance(:, :)
+        integer, intent(inout) :: n
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: capacity_
+        integer(c_int32_t) :: n_
+        integer(wide) :: size_k, size_capacity
+        call require_handle(done, 'study', study%handle)
+        size_k = study%k
+        size_capacity = size(nominal, 2, wide)
+        call narrow(done, 'capacity', size_capacity, capacity_)
+        call require_shape(done, 'nominal', shape(nominal, wide), 'k,capacity', [integer(wide) :: size_k, &
+                size_capacity])
+        call require_shape(done, 'tolerance', shape(tolerance, wide), 'k,capacity', [integer(wide) :: size_k, &
+                size_capacity])
+        if (done%status >= 0) done%status = c_study_ask_costs(study%handle, capacity_, nominal, tolerance, n_)
+        if (done%status >= 0) then
+            n = n_
+            study%costs = .true.
+        end if
+        call finish(done, 'yc_study_ask_costs', status, message)
+    end subroutine
+
+    recursive subroutine yc_study_stop(study, status, message)
+        type(yc_study), intent(in) :: study
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        call require_handle(done, 'study', study%handle)
+        if (done%status >= 0) done%status = c_study_stop(study%handle)
+        call finish(done, 'yc_study_stop', status, message)
+    end subroutine
+
+    recursive subroutine study_run_plain(study, simulate, cost, status, message)
+        type(yc_study), intent(in) :: study
+        procedure(yc_simulator) :: simulate
+        procedure(yc_cost), optional :: cost
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        type(c_funptr) :: simulate_
+        type(c_funptr) :: cost_
+        type(relay), target :: relayed
+        call require_handle(done, 'study', study%handle)
+        simulate_ = c_funloc(relay_simulator)
+        relayed%simulator => simulate
+        cost_ = c_null_funptr
+        if (present(cost)) cost_ = c_funloc(relay_cost)
+        if (present(cost)) relayed%cost => cost
+        if (done%status >= 0) done%status = c_study_run(study%handle, simulate_, cost_, c_loc(relayed))
+        call finish(done, 'yc_study_run', status, message)
+    end subroutine
+
+    recursive subroutine study_run_with_user(study, simulate, user, cost, status, message)
+        type(yc_study), intent(in) :: study
+        procedure(yc_simulator_with_user) :: simulate
+        class(*), intent(inout), target :: user
+        procedure(yc_cost_with_user), optional :: cost
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        type(c_funptr) :: simulate_
+        type(c_funptr) :: cost_
+        type(relay), target :: relayed
+        call require_handle(done, 'study', study%handle)
+        simulate_ = c_funloc(relay_simulator)
+        relayed%simulator_with_user => simulate
+        cost_ = c_null_funptr
+        if (present(cost)) cost_ = c_funloc(relay_cost)
+        if (present(cost)) relayed%cost_with_user => cost
+        relayed%user => user
+        if (done%status >= 0) done%status = c_study_run(study%handle, simulate_, cost_, c_loc(relayed))
+        call finish(done, 'yc_study_run', status, message)
+    end subroutine
+
+    recursive subroutine set_real(study, option, value, status, message)
+        type(yc_study), intent(in) :: study
+        integer, intent(in) :: option
+        real(c_double), intent(in) :: value
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: option_
+        call require_handle(done, 'study', study%handle)
+        call narrow(done, 'option', int(option, wide), option_)
+        if (done%status >= 0) done%status = c_study_set(study%handle, option_, value)
+        call finish(done, 'yc_study_set', status, message)
+    end subroutine
+
+    recursive subroutine set_list(study, option, values, status, message)
+        type(yc_study), intent(in) :: study
+        integer, intent(in) :: option
+        real(c_double), intent(in) :: values(:)
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: option_
+        integer(c_int32_t) :: n_
+        integer(wide) :: size_n
+        call require_handle(done, 'study', study%handle)
+        call narrow(done, 'option', int(option, wide), option_)
+        size_n = size(values, 1, wide)
+        call narrow(done, 'n', size_n, n_)
+        call require_shape(done, 'values', shape(values, wide), 'n', [integer(wide) :: size_n])
+        if (done%status >= 0) done%status = c_study_set_array(study%handle, option_, n_, values)
+        call finish(done, 'yc_study_set_array', status, message)
+    end subroutine
+
+    recursive subroutine yc_study_design(study, design, status, message)
+        type(yc_study), intent(in) :: study
+        type(yc_design), intent(inout) :: design
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        type(c_ptr) :: design_
+        call require_handle(done, 'study', study%handle)
+        if (done%status >= 0) done%status = c_study_design(study%handle, design_)
+        if (done%status >= 0) then
+            design = yc_design(design_, study%k)
+        end if
+        call finish(done, 'yc_study_design', status, message)
+    end subroutine
+
+    recursive subroutine yc_hypervolume(nominal, tolerance, q, c, volume, d_nominal, d_tolerance, status, message)
+        real(c_double), intent(in) :: nominal(:)
+        real(c_double), intent(in) :: tolerance(:)
+        real(c_double), intent(in) :: q(:)
+        real(c_double), intent(in) :: c
+        real(c_double), intent(inout), optional, target :: volume
+        real(c_double), intent(inout), optional :: d_nominal(:)
+        real(c_double), intent(inout), optional :: d_tolerance(:)
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: k_
+        type(c_ptr) :: volume_at
+        real(c_double), allocatable, target :: d_nominal_(:)
+        type(c_ptr) :: d_nominal_at
+        real(c_double), allocatable, target :: d_tolerance_(:)
+        type(c_ptr) :: d_tolerance_at
+        integer(wide) :: size_k
+        size_k = size(nominal, 1, wide)
+        call narrow(done, 'k', size_k, k_)
+        call require_shape(done, 'nominal', shape(nominal, wide), 'k', [integer(wide) :: size_k])
+        call require_shape(done, 'tolerance', shape(tolerance, wide), 'k', [integer(wide) :: size_k])
+        call require_shape(done, 'q', shape(q, wide), 'k', [integer(wide) :: size_k])
+        volume_at = c_null_ptr
+        if (present(volume)) volume_at = c_loc(volume)
+        if (present(d_nominal)) call require_shape(done, 'd_nominal', shape(d_nominal, wide), 'k', &
+                [integer(wide) :: size_k])
+        d_nominal_at = c_null_ptr
+        if (present(d_nominal)) call stage(done, 'd_nominal', size(d_nominal, kind=wide), d_nominal, d_nominal_, &
+                d_nominal_at)
+        if (present(d_tolerance)) call require_shape(done, 'd_tolerance', shape(d_tolerance, wide), 'k', &
+                [integer(wide) :: size_k])
+        d_tolerance_at = c_null_ptr
+        if (present(d_tolerance)) call stage(done, 'd_tolerance', size(d_tolerance, kind=wide), d_tolerance, &
+                d_tolerance_, d_tolerance_at)
+        if (done%status >= 0) done%status = c_hypervolume(k_, nominal, tolerance, q, c, volume_at, d_nominal_at, &
+                d_tolerance_at)
+        if (done%status >= 0) then
+            if (present(d_nominal)) call unstage(d_nominal_, d_nominal)
+            if (present(d_tolerance)) call unstage(d_tolerance_, d_tolerance)
+        end if
+        call finish(done, 'yc_hypervolume', status, message)
+    end subroutine
+
+    recursive subroutine yc_cut_yield(design, q, c, yield, losses, d_nominal, d_tolerance, status, message)
+        type(yc_design), intent(in) :: design
+        real(c_double), intent(in) :: q(:, :)
+        real(c_double), intent(in) :: c(:)
+        real(c_double), intent(inout), optional, target :: yield
+        real(c_double), intent(inout), optional :: losses(:)
+        real(c_double), intent(inout), optional :: d_nominal(:)
+        real(c_double), intent(inout), optional :: d_tolerance(:)
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: m_
+        type(c_ptr) :: yield_at
+        real(c_double), allocatable, target :: losses_(:)
+        type(c_ptr) :: losses_at
+        real(c_double), allocatable, target :: d_nominal_(:)
+        type(c_ptr) :: d_nominal_at
+        real(c_double), allocatable, target :: d_tolerance_(:)
+        type(c_ptr) :: d_tolerance_at
+        integer(wide) :: size_k, size_m
+        call require_handle(done, 'design', design%handle)
+        size_k = design%k
+        size_m = size(q, 2, wide)
+        call narrow(done, 'm', size_m, m_)
+        call require_shape(done, 'q', shape(q, wide), 'k,m', [integer(wide) :: size_k, size_m])
+        call require_shape(done, 'c', shape(c, wide), 'm', [integer(wide) :: size_m])
+        yield_at = c_null_ptr
+        if (present(yield)) yield_at = c_loc(yield)
+        if (present(losses)) call require_shape(done, 'losses', shape(losses, wide), 'm', [integer(wide) :: size_m])
+        losses_at = c_null_ptr
+        if (present(losses)) call stage(done, 'losses', size(losses, kind=wide), losses, losses_, losses_at)
+        if (present(d_nominal)) call require_shape(done, 'd_nominal', shape(d_nominal, wide), 'k', &
+                [integer(wide) :: size_k])
+        d_nominal_at = c_null_ptr
+        if (present(d_nominal)) call stage(done, 'd_nominal', size(d_nominal, kind=wide), d_nominal, d_nominal_, &
+                d_nominal_at)
+        if (present(d_tolerance)) call require_shape(done, 'd_tolerance', shape(d_tolerance, wide), 'k', &
+                [integer(wide) :: size_k])
+        d_tolerance_at = c_null_ptr
+        if (present(d_tolerance)) call stage(done, 'd_tolerance', size(d_tolerance, kind=wide), d_tolerance, &
+                d_tolerance_, d_tolerance_at)
+        if (done%status >= 0) done%status = c_cut_yield(design%handle, m_, q, c, yield_at, losses_at, d_nominal_at, &
+                d_tolerance_at)
+        if (done%status >= 0) then
+            if (present(losses)) call unstage(losses_, losses)
+            if (present(d_nominal)) call unstage(d_nominal_, d_nominal)
+            if (present(d_tolerance)) call unstage(d_tolerance_, d_tolerance)
+        end if
+        call finish(done, 'yc_cut_yield', status, message)
+    end subroutine
+
     recursive subroutine yc_joint_yield(design, q, c, error, max_samples, seed, yield, loss, standard_error, &
             loss_bounds, status, message)
         type(yc_design), intent(in) :: design
@@ -1769,285 +2029,6 @@ contains
             if (present(loss_bounds)) call unstage(loss_bounds_, loss_bounds)
         end if
         call finish(done, 'yc_joint_yield', status, message)
-    end subroutine
-
-    recursive subroutine yc_minimax_new(start, m, minimax, constraints, lowest, highest, p, max_evaluations, status, &
-            message)
-        real(c_double), intent(in) :: start(:)
-        integer, intent(in) :: m
-        type(yc_minimax), intent(inout) :: minimax
-        integer, intent(in), optional :: constraints
-        real(c_double), intent(in), optional :: lowest(:)
-        real(c_double), intent(in), optional :: highest(:)
-        real(c_double), intent(in), optional :: p
-        integer, intent(in), optional :: max_evaluations
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int32_t) :: k_
-        integer(c_int32_t) :: m_
-        integer(c_int32_t) :: constraints_
-        real(c_double), allocatable, target :: lowest_(:)
-        type(c_ptr) :: lowest_at
-        real(c_double), allocatable, target :: highest_(:)
-        type(c_ptr) :: highest_at
-        real(c_double) :: p_
-        integer(c_int32_t) :: max_evaluations_
-        type(c_ptr) :: minimax_
-        integer(wide) :: size_k
-        call narrow(done, 'm', int(m, wide), m_)
-        constraints_ = 0
-        if (present(constraints)) call narrow(done, 'constraints', int(constraints, wide), constraints_)
-        p_ = 0
-        if (present(p)) p_ = p
-        max_evaluations_ = 0
-        if (present(max_evaluations)) call narrow(done, 'max_evaluations', int(max_evaluations, wide), max_evaluations_)
-        size_k = size(start, 1, wide)
-        call narrow(done, 'k', size_k, k_)
-        call require_shape(done, 'start', shape(start, wide), 'k', [integer(wide) :: size_k])
-        if (present(lowest)) call require_shape(done, 'lowest', shape(lowest, wide), 'k', [integer(wide) :: size_k])
-        lowest_at = c_null_ptr
-        if (present(lowest)) call stage(done, 'lowest', size(lowest, kind=wide), lowest, lowest_, lowest_at)
-        if (present(highest)) call require_shape(done, 'highest', shape(highest, wide), 'k', [integer(wide) :: size_k])
-        highest_at = c_null_ptr
-        if (present(highest)) call stage(done, 'highest', size(highest, kind=wide), highest, highest_, highest_at)
-        if (done%status >= 0) done%status = c_minimax_new(k_, m_, constraints_, start, lowest_at, highest_at, p_, &
-                max_evaluations_, minimax_)
-        if (done%status >= 0) then
-            minimax = yc_minimax(minimax_, k_, int(m_, wide) + constraints_)
-        end if
-        call finish(done, 'yc_minimax_new', status, message)
-    end subroutine
-
-    recursive subroutine yc_minimax_ask(minimax, points, n, status, message)
-        type(yc_minimax), intent(in) :: minimax
-        real(c_double), intent(inout) :: points(:, :)
-        integer, intent(inout) :: n
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int32_t) :: capacity_
-        integer(c_int32_t) :: n_
-        integer(wide) :: size_k, size_capacity
-        call require_handle(done, 'minimax', minimax%handle)
-        size_k = minimax%k
-        size_capacity = size(points, 2, wide)
-        call narrow(done, 'capacity', size_capacity, capacity_)
-        call require_shape(done, 'points', shape(points, wide), 'k,capacity', [integer(wide) :: size_k, size_capacity])
-        if (done%status >= 0) done%status = c_minimax_ask(minimax%handle, capacity_, points, n_)
-        if (done%status >= 0) then
-            n = n_
-        end if
-        call finish(done, 'yc_minimax_ask', status, message)
-    end subroutine
-
-    recursive subroutine yc_minimax_tell(minimax, values, gradients, status, message)
-        type(yc_minimax), intent(in) :: minimax
-        real(c_double), intent(in) :: values(:, :)
-        real(c_double), intent(in), optional :: gradients(:, :, :)
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int32_t) :: n_
-        real(c_double), allocatable, target :: gradients_(:)
-        type(c_ptr) :: gradients_at
-        integer(wide) :: size_k, size_width, size_n
-        call require_handle(done, 'minimax', minimax%handle)
-        size_k = minimax%k
-        size_width = minimax%width
-        size_n = size(values, 2, wide)
-        call narrow(done, 'n', size_n, n_)
-        call require_shape(done, 'values', shape(values, wide), 'width,n', [integer(wide) :: size_width, size_n])
-        if (present(gradients)) call require_shape(done, 'gradients', shape(gradients, wide), 'k,width,n', &
-                [integer(wide) :: size_k, size_width, size_n])
-        gradients_at = c_null_ptr
-        if (present(gradients)) call stage(done, 'gradients', size(gradients, kind=wide), gradients, gradients_, &
-                gradients_at)
-        if (done%status >= 0) done%status = c_minimax_tell(minimax%handle, n_, values, gradients_at)
-        call finish(done, 'yc_minimax_tell', status, message)
-    end subroutine
-
-    recursive subroutine yc_minimax_result(minimax, x, value, values, evaluations, status, message)
-        type(yc_minimax), intent(in) :: minimax
-        real(c_double), intent(inout), optional :: x(:)
-        real(c_double), intent(inout), optional, target :: value
-        real(c_double), intent(inout), optional :: values(:)
-        integer, intent(inout), optional :: evaluations
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        real(c_double), allocatable, target :: x_(:)
-        type(c_ptr) :: x_at
-        type(c_ptr) :: value_at
-        real(c_double), allocatable, target :: values_(:)
-        type(c_ptr) :: values_at
-        integer(c_int32_t) :: evaluations_
-        integer(wide) :: size_k, size_width
-        call require_handle(done, 'minimax', minimax%handle)
-        size_k = minimax%k
-        size_width = minimax%width
-        if (present(x)) call require_shape(done, 'x', shape(x, wide), 'k', [integer(wide) :: size_k])
-        x_at = c_null_ptr
-        if (present(x)) call stage(done, 'x', size(x, kind=wide), x, x_, x_at)
-        value_at = c_null_ptr
-        if (present(value)) value_at = c_loc(value)
-        if (present(values)) call require_shape(done, 'values', shape(values, wide), 'width', &
-                [integer(wide) :: size_width])
-        values_at = c_null_ptr
-        if (present(values)) call stage(done, 'values', size(values, kind=wide), values, values_, values_at)
-        if (done%status >= 0) done%status = c_minimax_result(minimax%handle, x_at, value_at, values_at, evaluations_)
-        if (done%status >= 0) then
-            if (present(x)) call unstage(x_, x)
-            if (present(values)) call unstage(values_, values)
-            if (present(evaluations)) evaluations = evaluations_
-        end if
-        call finish(done, 'yc_minimax_result', status, message)
-    end subroutine
-
-    recursive subroutine flopt4_plain(funct, x, m, constraints, lowest, highest, p, max_evaluations, value, values, &
-            evaluations, status, message)
-        procedure(yc_funct) :: funct
-        real(c_double), intent(inout) :: x(:)
-        integer, intent(in) :: m
-        integer, intent(in), optional :: constraints
-        real(c_double), intent(in), optional :: lowest(:)
-        real(c_double), intent(in), optional :: highest(:)
-        real(c_double), intent(in), optional :: p
-        integer, intent(in), optional :: max_evaluations
-        real(c_double), intent(inout), optional, target :: value
-        real(c_double), intent(inout), optional :: values(:)
-        integer, intent(inout), optional :: evaluations
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        type(c_funptr) :: funct_
-        type(relay), target :: relayed
-        integer(c_int32_t) :: k_
-        integer(c_int32_t) :: m_
-        integer(c_int32_t) :: constraints_
-        real(c_double), allocatable, target :: lowest_(:)
-        type(c_ptr) :: lowest_at
-        real(c_double), allocatable, target :: highest_(:)
-        type(c_ptr) :: highest_at
-        real(c_double) :: p_
-        integer(c_int32_t) :: max_evaluations_
-        type(c_ptr) :: value_at
-        real(c_double), allocatable, target :: values_(:)
-        type(c_ptr) :: values_at
-        integer(c_int32_t) :: evaluations_
-        real(c_double), allocatable :: work(:)
-        real(c_double) :: query(1)
-        integer(wide) :: size_k, size_m, size_constraints
-        funct_ = c_funloc(relay_funct)
-        relayed%funct => funct
-        call narrow(done, 'm', int(m, wide), m_)
-        constraints_ = 0
-        if (present(constraints)) call narrow(done, 'constraints', int(constraints, wide), constraints_)
-        p_ = 0
-        if (present(p)) p_ = p
-        max_evaluations_ = 0
-        if (present(max_evaluations)) call narrow(done, 'max_evaluations', int(max_evaluations, wide), max_evaluations_)
-        size_k = size(x, 1, wide)
-        size_m = m_
-        size_constraints = constraints_
-        call narrow(done, 'k', size_k, k_)
-        call require_shape(done, 'x', shape(x, wide), 'k', [integer(wide) :: size_k])
-        if (present(lowest)) call require_shape(done, 'lowest', shape(lowest, wide), 'k', [integer(wide) :: size_k])
-        lowest_at = c_null_ptr
-        if (present(lowest)) call stage(done, 'lowest', size(lowest, kind=wide), lowest, lowest_, lowest_at)
-        if (present(highest)) call require_shape(done, 'highest', shape(highest, wide), 'k', [integer(wide) :: size_k])
-        highest_at = c_null_ptr
-        if (present(highest)) call stage(done, 'highest', size(highest, kind=wide), highest, highest_, highest_at)
-        value_at = c_null_ptr
-        if (present(value)) value_at = c_loc(value)
-        if (present(values)) call require_shape(done, 'values', shape(values, wide), 'm+constraints', &
-                [integer(wide) :: size_m+size_constraints])
-        values_at = c_null_ptr
-        if (present(values)) call stage(done, 'values', size(values, kind=wide), values, values_, values_at)
-        if (done%status >= 0) done%status = c_flopt4(funct_, c_loc(relayed), k_, m_, constraints_, x, lowest_at, &
-                highest_at, p_, max_evaluations_, value_at, values_at, evaluations_, query, -1_c_int32_t)
-        call reserve_work(done, query, work)
-        if (done%status >= 0) done%status = c_flopt4(funct_, c_loc(relayed), k_, m_, constraints_, x, lowest_at, &
-                highest_at, p_, max_evaluations_, value_at, values_at, evaluations_, work, size(work, kind=c_int32_t))
-        if (done%status >= 0) then
-            if (present(values)) call unstage(values_, values)
-            if (present(evaluations)) evaluations = evaluations_
-        end if
-        call finish(done, 'yc_flopt4', status, message)
-    end subroutine
-
-    recursive subroutine flopt4_with_user(funct, user, x, m, constraints, lowest, highest, p, max_evaluations, &
-            value, values, evaluations, status, message)
-        procedure(yc_funct_with_user) :: funct
-        class(*), intent(inout), target :: user
-        real(c_double), intent(inout) :: x(:)
-        integer, intent(in) :: m
-        integer, intent(in), optional :: constraints
-        real(c_double), intent(in), optional :: lowest(:)
-        real(c_double), intent(in), optional :: highest(:)
-        real(c_double), intent(in), optional :: p
-        integer, intent(in), optional :: max_evaluations
-        real(c_double), intent(inout), optional, target :: value
-        real(c_double), intent(inout), optional :: values(:)
-        integer, intent(inout), optional :: evaluations
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        type(c_funptr) :: funct_
-        type(relay), target :: relayed
-        integer(c_int32_t) :: k_
-        integer(c_int32_t) :: m_
-        integer(c_int32_t) :: constraints_
-        real(c_double), allocatable, target :: lowest_(:)
-        type(c_ptr) :: lowest_at
-        real(c_double), allocatable, target :: highest_(:)
-        type(c_ptr) :: highest_at
-        real(c_double) :: p_
-        integer(c_int32_t) :: max_evaluations_
-        type(c_ptr) :: value_at
-        real(c_double), allocatable, target :: values_(:)
-        type(c_ptr) :: values_at
-        integer(c_int32_t) :: evaluations_
-        real(c_double), allocatable :: work(:)
-        real(c_double) :: query(1)
-        integer(wide) :: size_k, size_m, size_constraints
-        funct_ = c_funloc(relay_funct)
-        relayed%funct_with_user => funct
-        relayed%user => user
-        call narrow(done, 'm', int(m, wide), m_)
-        constraints_ = 0
-        if (present(constraints)) call narrow(done, 'constraints', int(constraints, wide), constraints_)
-        p_ = 0
-        if (present(p)) p_ = p
-        max_evaluations_ = 0
-        if (present(max_evaluations)) call narrow(done, 'max_evaluations', int(max_evaluations, wide), max_evaluations_)
-        size_k = size(x, 1, wide)
-        size_m = m_
-        size_constraints = constraints_
-        call narrow(done, 'k', size_k, k_)
-        call require_shape(done, 'x', shape(x, wide), 'k', [integer(wide) :: size_k])
-        if (present(lowest)) call require_shape(done, 'lowest', shape(lowest, wide), 'k', [integer(wide) :: size_k])
-        lowest_at = c_null_ptr
-        if (present(lowest)) call stage(done, 'lowest', size(lowest, kind=wide), lowest, lowest_, lowest_at)
-        if (present(highest)) call require_shape(done, 'highest', shape(highest, wide), 'k', [integer(wide) :: size_k])
-        highest_at = c_null_ptr
-        if (present(highest)) call stage(done, 'highest', size(highest, kind=wide), highest, highest_, highest_at)
-        value_at = c_null_ptr
-        if (present(value)) value_at = c_loc(value)
-        if (present(values)) call require_shape(done, 'values', shape(values, wide), 'm+constraints', &
-                [integer(wide) :: size_m+size_constraints])
-        values_at = c_null_ptr
-        if (present(values)) call stage(done, 'values', size(values, kind=wide), values, values_, values_at)
-        if (done%status >= 0) done%status = c_flopt4(funct_, c_loc(relayed), k_, m_, constraints_, x, lowest_at, &
-                highest_at, p_, max_evaluations_, value_at, values_at, evaluations_, query, -1_c_int32_t)
-        call reserve_work(done, query, work)
-        if (done%status >= 0) done%status = c_flopt4(funct_, c_loc(relayed), k_, m_, constraints_, x, lowest_at, &
-                highest_at, p_, max_evaluations_, value_at, values_at, evaluations_, work, size(work, kind=c_int32_t))
-        if (done%status >= 0) then
-            if (present(values)) call unstage(values_, values)
-            if (present(evaluations)) evaluations = evaluations_
-        end if
-        call finish(done, 'yc_flopt4', status, message)
     end subroutine
 
     recursive subroutine yc_porter_cdf(design, slope, offset, values, below, above, error, status, message)
@@ -2192,6 +2173,40 @@ contains
             if (present(error)) call unstage(error_, error)
         end if
         call finish(done, 'yc_porter_curve', status, message)
+    end subroutine
+
+    recursive subroutine yc_porter_corners(widths, distances, probabilities, status, message)
+        real(c_double), intent(in) :: widths(:)
+        real(c_double), intent(inout), optional :: distances(:)
+        real(c_double), intent(inout), optional :: probabilities(:)
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        integer(c_int32_t) :: k_
+        real(c_double), allocatable, target :: distances_(:)
+        type(c_ptr) :: distances_at
+        real(c_double), allocatable, target :: probabilities_(:)
+        type(c_ptr) :: probabilities_at
+        integer(wide) :: size_k
+        size_k = size(widths, 1, wide)
+        call narrow(done, 'k', size_k, k_)
+        call require_shape(done, 'widths', shape(widths, wide), 'k', [integer(wide) :: size_k])
+        if (present(distances)) call require_shape(done, 'distances', shape(distances, wide), 'k', &
+                [integer(wide) :: size_k])
+        distances_at = c_null_ptr
+        if (present(distances)) call stage(done, 'distances', size(distances, kind=wide), distances, distances_, &
+                distances_at)
+        if (present(probabilities)) call require_shape(done, 'probabilities', shape(probabilities, wide), 'k', &
+                [integer(wide) :: size_k])
+        probabilities_at = c_null_ptr
+        if (present(probabilities)) call stage(done, 'probabilities', size(probabilities, kind=wide), probabilities, &
+                probabilities_, probabilities_at)
+        if (done%status >= 0) done%status = c_porter_corners(k_, widths, distances_at, probabilities_at)
+        if (done%status >= 0) then
+            if (present(distances)) call unstage(distances_, distances)
+            if (present(probabilities)) call unstage(probabilities_, probabilities)
+        end if
+        call finish(done, 'yc_porter_corners', status, message)
     end subroutine
 
     recursive subroutine yc_model_points(center, step, points, mirror, known_points, n, status, message)
@@ -2756,56 +2771,56 @@ contains
         call finish(done, 'yc_model_sample', status, message)
     end subroutine
 
-    recursive subroutine set_real(study, option, value, status, message)
-        type(yc_study), intent(in) :: study
-        integer, intent(in) :: option
-        real(c_double), intent(in) :: value
+    recursive subroutine yc_minimax_new(start, m, minimax, constraints, lowest, highest, p, max_evaluations, status, &
+            message)
+        real(c_double), intent(in) :: start(:)
+        integer, intent(in) :: m
+        type(yc_minimax), intent(inout) :: minimax
+        integer, intent(in), optional :: constraints
+        real(c_double), intent(in), optional :: lowest(:)
+        real(c_double), intent(in), optional :: highest(:)
+        real(c_double), intent(in), optional :: p
+        integer, intent(in), optional :: max_evaluations
         integer, intent(out), optional :: status
         character(*), intent(out), optional :: message
         type(outcome) :: done
-        integer(c_int32_t) :: option_
-        call require_handle(done, 'study', study%handle)
-        call narrow(done, 'option', int(option, wide), option_)
-        if (done%status >= 0) done%status = c_study_set(study%handle, option_, value)
-        call finish(done, 'yc_study_set', status, message)
-    end subroutine
-
-    recursive subroutine set_list(study, option, values, status, message)
-        type(yc_study), intent(in) :: study
-        integer, intent(in) :: option
-        real(c_double), intent(in) :: values(:)
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int32_t) :: option_
-        integer(c_int32_t) :: n_
-        integer(wide) :: size_n
-        call require_handle(done, 'study', study%handle)
-        call narrow(done, 'option', int(option, wide), option_)
-        size_n = size(values, 1, wide)
-        call narrow(done, 'n', size_n, n_)
-        call require_shape(done, 'values', shape(values, wide), 'n', [integer(wide) :: size_n])
-        if (done%status >= 0) done%status = c_study_set_array(study%handle, option_, n_, values)
-        call finish(done, 'yc_study_set_array', status, message)
-    end subroutine
-
-    recursive subroutine yc_study_design(study, design, status, message)
-        type(yc_study), intent(in) :: study
-        type(yc_design), intent(inout) :: design
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        type(c_ptr) :: design_
-        call require_handle(done, 'study', study%handle)
-        if (done%status >= 0) done%status = c_study_design(study%handle, design_)
+        integer(c_int32_t) :: k_
+        integer(c_int32_t) :: m_
+        integer(c_int32_t) :: constraints_
+        real(c_double), allocatable, target :: lowest_(:)
+        type(c_ptr) :: lowest_at
+        real(c_double), allocatable, target :: highest_(:)
+        type(c_ptr) :: highest_at
+        real(c_double) :: p_
+        integer(c_int32_t) :: max_evaluations_
+        type(c_ptr) :: minimax_
+        integer(wide) :: size_k
+        call narrow(done, 'm', int(m, wide), m_)
+        constraints_ = 0
+        if (present(constraints)) call narrow(done, 'constraints', int(constraints, wide), constraints_)
+        p_ = 0
+        if (present(p)) p_ = p
+        max_evaluations_ = 0
+        if (present(max_evaluations)) call narrow(done, 'max_evaluations', int(max_evaluations, wide), max_evaluations_)
+        size_k = size(start, 1, wide)
+        call narrow(done, 'k', size_k, k_)
+        call require_shape(done, 'start', shape(start, wide), 'k', [integer(wide) :: size_k])
+        if (present(lowest)) call require_shape(done, 'lowest', shape(lowest, wide), 'k', [integer(wide) :: size_k])
+        lowest_at = c_null_ptr
+        if (present(lowest)) call stage(done, 'lowest', size(lowest, kind=wide), lowest, lowest_, lowest_at)
+        if (present(highest)) call require_shape(done, 'highest', shape(highest, wide), 'k', [integer(wide) :: size_k])
+        highest_at = c_null_ptr
+        if (present(highest)) call stage(done, 'highest', size(highest, kind=wide), highest, highest_, highest_at)
+        if (done%status >= 0) done%status = c_minimax_new(k_, m_, constraints_, start, lowest_at, highest_at, p_, &
+                max_evaluations_, minimax_)
         if (done%status >= 0) then
-            design = yc_design(design_, study%k)
+            minimax = yc_minimax(minimax_, k_, int(m_, wide) + constraints_)
         end if
-        call finish(done, 'yc_study_design', status, message)
+        call finish(done, 'yc_minimax_new', status, message)
     end subroutine
 
-    recursive subroutine yc_study_ask(study, points, n, status, message)
-        type(yc_study), intent(inout) :: study
+    recursive subroutine yc_minimax_ask(minimax, points, n, status, message)
+        type(yc_minimax), intent(in) :: minimax
         real(c_double), intent(inout) :: points(:, :)
         integer, intent(inout) :: n
         integer, intent(out), optional :: status
@@ -2814,240 +2829,225 @@ contains
         integer(c_int32_t) :: capacity_
         integer(c_int32_t) :: n_
         integer(wide) :: size_k, size_capacity
-        call require_handle(done, 'study', study%handle)
-        size_k = study%k
+        call require_handle(done, 'minimax', minimax%handle)
+        size_k = minimax%k
         size_capacity = size(points, 2, wide)
         call narrow(done, 'capacity', size_capacity, capacity_)
         call require_shape(done, 'points', shape(points, wide), 'k,capacity', [integer(wide) :: size_k, size_capacity])
-        if (done%status >= 0) done%status = c_study_ask(study%handle, capacity_, points, n_)
+        if (done%status >= 0) done%status = c_minimax_ask(minimax%handle, capacity_, points, n_)
         if (done%status >= 0) then
             n = n_
-            study%costs = .false.
         end if
-        call finish(done, 'yc_study_ask', status, message)
+        call finish(done, 'yc_minimax_ask', status, message)
     end subroutine
 
-    recursive subroutine yc_study_ask_costs(study, nominal, tolerance, n, status, message)
-        type(yc_study), intent(inout) :: study
-        real(c_double), intent(inout) :: nominal(:, :)
-        real(c_double), intent(inout) :: tolerance(:, :)
-        integer, intent(inout) :: n
+    recursive subroutine yc_minimax_tell(minimax, values, gradients, status, message)
+        type(yc_minimax), intent(in) :: minimax
+        real(c_double), intent(in) :: values(:, :)
+        real(c_double), intent(in), optional :: gradients(:, :, :)
         integer, intent(out), optional :: status
         character(*), intent(out), optional :: message
         type(outcome) :: done
-        integer(c_int32_t) :: capacity_
         integer(c_int32_t) :: n_
-        integer(wide) :: size_k, size_capacity
-        call require_handle(done, 'study', study%handle)
-        size_k = study%k
-        size_capacity = size(nominal, 2, wide)
-        call narrow(done, 'capacity', size_capacity, capacity_)
-        call require_shape(done, 'nominal', shape(nominal, wide), 'k,capacity', [integer(wide) :: size_k, &
-                size_capacity])
-        call require_shape(done, 'tolerance', shape(tolerance, wide), 'k,capacity', [integer(wide) :: size_k, &
-                size_capacity])
-        if (done%status >= 0) done%status = c_study_ask_costs(study%handle, capacity_, nominal, tolerance, n_)
+        real(c_double), allocatable, target :: gradients_(:)
+        type(c_ptr) :: gradients_at
+        integer(wide) :: size_k, size_width, size_n
+        call require_handle(done, 'minimax', minimax%handle)
+        size_k = minimax%k
+        size_width = minimax%width
+        size_n = size(values, 2, wide)
+        call narrow(done, 'n', size_n, n_)
+        call require_shape(done, 'values', shape(values, wide), 'width,n', [integer(wide) :: size_width, size_n])
+        if (present(gradients)) call require_shape(done, 'gradients', shape(gradients, wide), 'k,width,n', &
+                [integer(wide) :: size_k, size_width, size_n])
+        gradients_at = c_null_ptr
+        if (present(gradients)) call stage(done, 'gradients', size(gradients, kind=wide), gradients, gradients_, &
+                gradients_at)
+        if (done%status >= 0) done%status = c_minimax_tell(minimax%handle, n_, values, gradients_at)
+        call finish(done, 'yc_minimax_tell', status, message)
+    end subroutine
+
+    recursive subroutine yc_minimax_result(minimax, x, value, values, evaluations, status, message)
+        type(yc_minimax), intent(in) :: minimax
+        real(c_double), intent(inout), optional :: x(:)
+        real(c_double), intent(inout), optional, target :: value
+        real(c_double), intent(inout), optional :: values(:)
+        integer, intent(inout), optional :: evaluations
+        integer, intent(out), optional :: status
+        character(*), intent(out), optional :: message
+        type(outcome) :: done
+        real(c_double), allocatable, target :: x_(:)
+        type(c_ptr) :: x_at
+        type(c_ptr) :: value_at
+        real(c_double), allocatable, target :: values_(:)
+        type(c_ptr) :: values_at
+        integer(c_int32_t) :: evaluations_
+        integer(wide) :: size_k, size_width
+        call require_handle(done, 'minimax', minimax%handle)
+        size_k = minimax%k
+        size_width = minimax%width
+        if (present(x)) call require_shape(done, 'x', shape(x, wide), 'k', [integer(wide) :: size_k])
+        x_at = c_null_ptr
+        if (present(x)) call stage(done, 'x', size(x, kind=wide), x, x_, x_at)
+        value_at = c_null_ptr
+        if (present(value)) value_at = c_loc(value)
+        if (present(values)) call require_shape(done, 'values', shape(values, wide), 'width', &
+                [integer(wide) :: size_width])
+        values_at = c_null_ptr
+        if (present(values)) call stage(done, 'values', size(values, kind=wide), values, values_, values_at)
+        if (done%status >= 0) done%status = c_minimax_result(minimax%handle, x_at, value_at, values_at, evaluations_)
         if (done%status >= 0) then
-            n = n_
-            study%costs = .true.
+            if (present(x)) call unstage(x_, x)
+            if (present(values)) call unstage(values_, values)
+            if (present(evaluations)) evaluations = evaluations_
         end if
-        call finish(done, 'yc_study_ask_costs', status, message)
+        call finish(done, 'yc_minimax_result', status, message)
     end subroutine
 
-    recursive subroutine yc_study_stop(study, status, message)
-        type(yc_study), intent(in) :: study
+    recursive subroutine flopt4_plain(funct, x, m, constraints, lowest, highest, p, max_evaluations, value, values, &
+            evaluations, status, message)
+        procedure(yc_funct) :: funct
+        real(c_double), intent(inout) :: x(:)
+        integer, intent(in) :: m
+        integer, intent(in), optional :: constraints
+        real(c_double), intent(in), optional :: lowest(:)
+        real(c_double), intent(in), optional :: highest(:)
+        real(c_double), intent(in), optional :: p
+        integer, intent(in), optional :: max_evaluations
+        real(c_double), intent(inout), optional, target :: value
+        real(c_double), intent(inout), optional :: values(:)
+        integer, intent(inout), optional :: evaluations
         integer, intent(out), optional :: status
         character(*), intent(out), optional :: message
         type(outcome) :: done
-        call require_handle(done, 'study', study%handle)
-        if (done%status >= 0) done%status = c_study_stop(study%handle)
-        call finish(done, 'yc_study_stop', status, message)
-    end subroutine
-
-    recursive subroutine study_run_plain(study, simulate, cost, status, message)
-        type(yc_study), intent(in) :: study
-        procedure(yc_simulator) :: simulate
-        procedure(yc_cost), optional :: cost
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        type(c_funptr) :: simulate_
-        type(c_funptr) :: cost_
+        type(c_funptr) :: funct_
         type(relay), target :: relayed
-        call require_handle(done, 'study', study%handle)
-        simulate_ = c_funloc(relay_simulator)
-        relayed%simulator => simulate
-        cost_ = c_null_funptr
-        if (present(cost)) cost_ = c_funloc(relay_cost)
-        if (present(cost)) relayed%cost => cost
-        if (done%status >= 0) done%status = c_study_run(study%handle, simulate_, cost_, c_loc(relayed))
-        call finish(done, 'yc_study_run', status, message)
-    end subroutine
-
-    recursive subroutine study_run_with_user(study, simulate, user, cost, status, message)
-        type(yc_study), intent(in) :: study
-        procedure(yc_simulator_with_user) :: simulate
-        class(*), intent(inout), target :: user
-        procedure(yc_cost_with_user), optional :: cost
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        type(c_funptr) :: simulate_
-        type(c_funptr) :: cost_
-        type(relay), target :: relayed
-        call require_handle(done, 'study', study%handle)
-        simulate_ = c_funloc(relay_simulator)
-        relayed%simulator_with_user => simulate
-        cost_ = c_null_funptr
-        if (present(cost)) cost_ = c_funloc(relay_cost)
-        if (present(cost)) relayed%cost_with_user => cost
-        relayed%user => user
-        if (done%status >= 0) done%status = c_study_run(study%handle, simulate_, cost_, c_loc(relayed))
-        call finish(done, 'yc_study_run', status, message)
-    end subroutine
-
-    recursive subroutine yc_study_sizes(study, k, m, status, message)
-        type(yc_study), intent(in) :: study
-        integer, intent(inout), optional :: k
-        integer, intent(inout), optional :: m
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
         integer(c_int32_t) :: k_
         integer(c_int32_t) :: m_
-        call require_handle(done, 'study', study%handle)
-        if (done%status >= 0) done%status = c_study_sizes(study%handle, k_, m_)
+        integer(c_int32_t) :: constraints_
+        real(c_double), allocatable, target :: lowest_(:)
+        type(c_ptr) :: lowest_at
+        real(c_double), allocatable, target :: highest_(:)
+        type(c_ptr) :: highest_at
+        real(c_double) :: p_
+        integer(c_int32_t) :: max_evaluations_
+        type(c_ptr) :: value_at
+        real(c_double), allocatable, target :: values_(:)
+        type(c_ptr) :: values_at
+        integer(c_int32_t) :: evaluations_
+        real(c_double), allocatable :: work(:)
+        real(c_double) :: query(1)
+        integer(wide) :: size_k, size_m, size_constraints
+        funct_ = c_funloc(relay_funct)
+        relayed%funct => funct
+        call narrow(done, 'm', int(m, wide), m_)
+        constraints_ = 0
+        if (present(constraints)) call narrow(done, 'constraints', int(constraints, wide), constraints_)
+        p_ = 0
+        if (present(p)) p_ = p
+        max_evaluations_ = 0
+        if (present(max_evaluations)) call narrow(done, 'max_evaluations', int(max_evaluations, wide), max_evaluations_)
+        size_k = size(x, 1, wide)
+        size_m = m_
+        size_constraints = constraints_
+        call narrow(done, 'k', size_k, k_)
+        call require_shape(done, 'x', shape(x, wide), 'k', [integer(wide) :: size_k])
+        if (present(lowest)) call require_shape(done, 'lowest', shape(lowest, wide), 'k', [integer(wide) :: size_k])
+        lowest_at = c_null_ptr
+        if (present(lowest)) call stage(done, 'lowest', size(lowest, kind=wide), lowest, lowest_, lowest_at)
+        if (present(highest)) call require_shape(done, 'highest', shape(highest, wide), 'k', [integer(wide) :: size_k])
+        highest_at = c_null_ptr
+        if (present(highest)) call stage(done, 'highest', size(highest, kind=wide), highest, highest_, highest_at)
+        value_at = c_null_ptr
+        if (present(value)) value_at = c_loc(value)
+        if (present(values)) call require_shape(done, 'values', shape(values, wide), 'm+constraints', &
+                [integer(wide) :: size_m+size_constraints])
+        values_at = c_null_ptr
+        if (present(values)) call stage(done, 'values', size(values, kind=wide), values, values_, values_at)
+        if (done%status >= 0) done%status = c_flopt4(funct_, c_loc(relayed), k_, m_, constraints_, x, lowest_at, &
+                highest_at, p_, max_evaluations_, value_at, values_at, evaluations_, query, -1_c_int32_t)
+        call reserve_work(done, query, work)
+        if (done%status >= 0) done%status = c_flopt4(funct_, c_loc(relayed), k_, m_, constraints_, x, lowest_at, &
+                highest_at, p_, max_evaluations_, value_at, values_at, evaluations_, work, size(work, kind=c_int32_t))
         if (done%status >= 0) then
-            if (present(k)) k = k_
-            if (present(m)) m = m_
+            if (present(values)) call unstage(values_, values)
+            if (present(evaluations)) evaluations = evaluations_
         end if
-        call finish(done, 'yc_study_sizes', status, message)
+        call finish(done, 'yc_flopt4', status, message)
     end subroutine
 
-    recursive subroutine yc_study_new(design, task, study, lower, upper, status, message)
-        type(yc_design), intent(in) :: design
-        integer, intent(in) :: task
-        type(yc_study), intent(inout) :: study
-        real(c_double), intent(in), optional :: lower(:)
-        real(c_double), intent(in), optional :: upper(:)
+    recursive subroutine flopt4_with_user(funct, user, x, m, constraints, lowest, highest, p, max_evaluations, &
+            value, values, evaluations, status, message)
+        procedure(yc_funct_with_user) :: funct
+        class(*), intent(inout), target :: user
+        real(c_double), intent(inout) :: x(:)
+        integer, intent(in) :: m
+        integer, intent(in), optional :: constraints
+        real(c_double), intent(in), optional :: lowest(:)
+        real(c_double), intent(in), optional :: highest(:)
+        real(c_double), intent(in), optional :: p
+        integer, intent(in), optional :: max_evaluations
+        real(c_double), intent(inout), optional, target :: value
+        real(c_double), intent(inout), optional :: values(:)
+        integer, intent(inout), optional :: evaluations
         integer, intent(out), optional :: status
         character(*), intent(out), optional :: message
         type(outcome) :: done
+        type(c_funptr) :: funct_
+        type(relay), target :: relayed
+        integer(c_int32_t) :: k_
         integer(c_int32_t) :: m_
-        real(c_double), allocatable, target :: lower_(:)
-        type(c_ptr) :: lower_at
-        real(c_double), allocatable, target :: upper_(:)
-        type(c_ptr) :: upper_at
-        integer(c_int32_t) :: task_
-        type(c_ptr) :: study_
-        integer(wide) :: size_m
-        call require_handle(done, 'design', design%handle)
-        call narrow(done, 'task', int(task, wide), task_)
-        size_m = responses_of(lower,upper)
-        call require(done, present(lower) .or. present(upper), YC_ERROR_POINTER, 'give lower or upper')
-        call narrow(done, 'm', size_m, m_)
-        if (present(lower)) call require_shape(done, 'lower', shape(lower, wide), 'm', [integer(wide) :: size_m])
-        lower_at = c_null_ptr
-        if (present(lower)) call stage(done, 'lower', size(lower, kind=wide), lower, lower_, lower_at)
-        if (present(upper)) call require_shape(done, 'upper', shape(upper, wide), 'm', [integer(wide) :: size_m])
-        upper_at = c_null_ptr
-        if (present(upper)) call stage(done, 'upper', size(upper, kind=wide), upper, upper_, upper_at)
-        if (done%status >= 0) done%status = c_study_new(design%handle, m_, lower_at, upper_at, task_, study_)
+        integer(c_int32_t) :: constraints_
+        real(c_double), allocatable, target :: lowest_(:)
+        type(c_ptr) :: lowest_at
+        real(c_double), allocatable, target :: highest_(:)
+        type(c_ptr) :: highest_at
+        real(c_double) :: p_
+        integer(c_int32_t) :: max_evaluations_
+        type(c_ptr) :: value_at
+        real(c_double), allocatable, target :: values_(:)
+        type(c_ptr) :: values_at
+        integer(c_int32_t) :: evaluations_
+        real(c_double), allocatable :: work(:)
+        real(c_double) :: query(1)
+        integer(wide) :: size_k, size_m, size_constraints
+        funct_ = c_funloc(relay_funct)
+        relayed%funct_with_user => funct
+        relayed%user => user
+        call narrow(done, 'm', int(m, wide), m_)
+        constraints_ = 0
+        if (present(constraints)) call narrow(done, 'constraints', int(constraints, wide), constraints_)
+        p_ = 0
+        if (present(p)) p_ = p
+        max_evaluations_ = 0
+        if (present(max_evaluations)) call narrow(done, 'max_evaluations', int(max_evaluations, wide), max_evaluations_)
+        size_k = size(x, 1, wide)
+        size_m = m_
+        size_constraints = constraints_
+        call narrow(done, 'k', size_k, k_)
+        call require_shape(done, 'x', shape(x, wide), 'k', [integer(wide) :: size_k])
+        if (present(lowest)) call require_shape(done, 'lowest', shape(lowest, wide), 'k', [integer(wide) :: size_k])
+        lowest_at = c_null_ptr
+        if (present(lowest)) call stage(done, 'lowest', size(lowest, kind=wide), lowest, lowest_, lowest_at)
+        if (present(highest)) call require_shape(done, 'highest', shape(highest, wide), 'k', [integer(wide) :: size_k])
+        highest_at = c_null_ptr
+        if (present(highest)) call stage(done, 'highest', size(highest, kind=wide), highest, highest_, highest_at)
+        value_at = c_null_ptr
+        if (present(value)) value_at = c_loc(value)
+        if (present(values)) call require_shape(done, 'values', shape(values, wide), 'm+constraints', &
+                [integer(wide) :: size_m+size_constraints])
+        values_at = c_null_ptr
+        if (present(values)) call stage(done, 'values', size(values, kind=wide), values, values_, values_at)
+        if (done%status >= 0) done%status = c_flopt4(funct_, c_loc(relayed), k_, m_, constraints_, x, lowest_at, &
+                highest_at, p_, max_evaluations_, value_at, values_at, evaluations_, query, -1_c_int32_t)
+        call reserve_work(done, query, work)
+        if (done%status >= 0) done%status = c_flopt4(funct_, c_loc(relayed), k_, m_, constraints_, x, lowest_at, &
+                highest_at, p_, max_evaluations_, value_at, values_at, evaluations_, work, size(work, kind=c_int32_t))
         if (done%status >= 0) then
-            study = yc_study(study_, design%k, m_, .false.)
+            if (present(values)) call unstage(values_, values)
+            if (present(evaluations)) evaluations = evaluations_
         end if
-        call finish(done, 'yc_study_new', status, message)
-    end subroutine
-
-    recursive subroutine yc_study_set_seed(study, seed, status, message)
-        type(yc_study), intent(in) :: study
-        class(*), intent(in) :: seed
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int64_t) :: seed_
-        call require_handle(done, 'study', study%handle)
-        call widen(done, 'seed', seed, seed_)
-        if (done%status >= 0) done%status = c_study_set_seed(study%handle, seed_)
-        call finish(done, 'yc_study_set_seed', status, message)
-    end subroutine
-
-    recursive subroutine yc_study_set_specs(study, lower, upper, status, message)
-        type(yc_study), intent(in) :: study
-        real(c_double), intent(in), optional :: lower(:)
-        real(c_double), intent(in), optional :: upper(:)
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        real(c_double), allocatable, target :: lower_(:)
-        type(c_ptr) :: lower_at
-        real(c_double), allocatable, target :: upper_(:)
-        type(c_ptr) :: upper_at
-        integer(wide) :: size_m
-        call require_handle(done, 'study', study%handle)
-        size_m = study%m
-        if (present(lower)) call require_shape(done, 'lower', shape(lower, wide), 'm', [integer(wide) :: size_m])
-        lower_at = c_null_ptr
-        if (present(lower)) call stage(done, 'lower', size(lower, kind=wide), lower, lower_, lower_at)
-        if (present(upper)) call require_shape(done, 'upper', shape(upper, wide), 'm', [integer(wide) :: size_m])
-        upper_at = c_null_ptr
-        if (present(upper)) call stage(done, 'upper', size(upper, kind=wide), upper, upper_, upper_at)
-        if (done%status >= 0) done%status = c_study_set_specs(study%handle, lower_at, upper_at)
-        call finish(done, 'yc_study_set_specs', status, message)
-    end subroutine
-
-    recursive subroutine yc_study_add_simulations(study, points, responses, status, message)
-        type(yc_study), intent(in) :: study
-        real(c_double), intent(in) :: points(:, :)
-        real(c_double), intent(in) :: responses(:, :)
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int32_t) :: n_
-        integer(wide) :: size_k, size_m, size_n
-        call require_handle(done, 'study', study%handle)
-        size_k = study%k
-        size_m = study%m
-        size_n = size(points, 2, wide)
-        call narrow(done, 'n', size_n, n_)
-        call require_shape(done, 'points', shape(points, wide), 'k,n', [integer(wide) :: size_k, size_n])
-        call require_shape(done, 'responses', shape(responses, wide), 'm,n', [integer(wide) :: size_m, size_n])
-        if (done%status >= 0) done%status = c_study_add_simulations(study%handle, n_, points, responses)
-        call finish(done, 'yc_study_add_simulations', status, message)
-    end subroutine
-
-    recursive subroutine yc_study_simulations(study, points, responses, n, status, message)
-        type(yc_study), intent(in) :: study
-        real(c_double), intent(inout), optional, allocatable :: points(:, :)
-        real(c_double), intent(inout), optional, allocatable :: responses(:, :)
-        integer, intent(inout), optional :: n
-        integer, intent(out), optional :: status
-        character(*), intent(out), optional :: message
-        type(outcome) :: done
-        integer(c_int32_t) :: capacity_
-        real(c_double), allocatable, target :: points_(:, :)
-        type(c_ptr) :: points_at
-        real(c_double), allocatable, target :: responses_(:, :)
-        type(c_ptr) :: responses_at
-        integer(c_int32_t) :: n_
-        integer(wide) :: size_k, size_m
-        call require_handle(done, 'study', study%handle)
-        capacity_ = 0
-        size_k = study%k
-        size_m = study%m
-        points_at = c_null_ptr
-        responses_at = c_null_ptr
-        if (done%status >= 0) done%status = c_study_simulations(study%handle, capacity_, points_at, responses_at, n_)
-        capacity_ = n_
-        if (present(points)) call reserve(done, 'points', size_k, n_, points_, points_at)
-        if (present(responses)) call reserve(done, 'responses', size_m, n_, responses_, responses_at)
-        if (done%status >= 0) done%status = c_study_simulations(study%handle, capacity_, points_at, responses_at, n_)
-        if (done%status >= 0) then
-            if (present(points)) points = points_(:, :n_)
-            if (present(responses)) responses = responses_(:, :n_)
-            if (present(n)) n = n_
-        end if
-        call finish(done, 'yc_study_simulations', status, message)
+        call finish(done, 'yc_flopt4', status, message)
     end subroutine
 
 end module

@@ -7,20 +7,25 @@
 
 mod args;
 mod float_env;
-mod guard;
-
-mod corners;
-mod cuts;
-mod design;
 /// cbindgen:ignore
 mod fortran77;
+mod guard;
+
+// The header follows this order, which the blank lines keep from being sorted.
+mod status;
+
+mod design;
+mod study;
+
+mod cuts;
 mod joint;
-mod optimize;
 mod porter;
+
+mod corners;
 mod quadratic;
 mod sampling;
-mod status;
-mod study;
+
+mod optimize;
 
 pub use corners::*;
 pub use cuts::*;

@@ -7,6 +7,7 @@ build library
 YIELDCUT_LIBRARY=$ROOT/build/lib/libyieldcut.so pip wheel --quiet --disable-pip-version-check --no-deps "$ROOT/bindings/python"
 pip install --quiet --disable-pip-version-check --no-deps --target from-wheel yieldcut-*.whl
 export PYTHONPATH=$PWD/from-wheel
+python -c 'import importlib.metadata as m, yieldcut; assert m.version("yieldcut") == yieldcut.__version__'
 pytest --quiet -p no:cacheprovider "$ROOT/bindings/python/tests"
 
 extract docs/python.md

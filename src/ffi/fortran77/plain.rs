@@ -6,43 +6,6 @@ use crate::ffi::*;
 use crate::quadratic::MAX_MODELS;
 use crate::study::MAX_RESPONSES;
 
-routine! { yc_porter_corners_(
-    k: *const i32, widths: *const f64, distances: *mut f64, probabilities: *mut f64,
-) |_| {
-    let k = integer("k", k)?;
-    Ok(yc_porter_corners(
-        k, widths, distances, probabilities,
-    ))
-} }
-
-routine! { yc_hypervolume_(
-    k: *const i32, nominal: *const f64, tolerance: *const f64, q: *const f64, c: *const f64, volume: *mut f64,
-    derivatives: *const i32, d_nominal: *mut f64, d_tolerance: *mut f64,
-) |_| {
-    let k = integer("k", k)?;
-    let c = real("c", c)?;
-    let derivatives = count("derivatives", derivatives, 0, 1)?;
-    let d_nominal = only_if(derivatives >= 1, d_nominal);
-    let d_tolerance = only_if(derivatives >= 1, d_tolerance);
-    Ok(yc_hypervolume(
-        k, nominal, tolerance, q, c, volume, d_nominal, d_tolerance,
-    ))
-} }
-
-routine! { yc_cut_yield_(
-    design: *const i64, m: *const i32, q: *const f64, c: *const f64, r#yield: *mut f64, losses: *mut f64,
-    derivatives: *const i32, d_nominal: *mut f64, d_tolerance: *mut f64,
-) |_| {
-    let design = raw(design)?;
-    let m = integer("m", m)?;
-    let derivatives = count("derivatives", derivatives, 0, 1)?;
-    let d_nominal = only_if(derivatives >= 1, d_nominal);
-    let d_tolerance = only_if(derivatives >= 1, d_tolerance);
-    Ok(yc_cut_yield(
-        design, m, q, c, r#yield, losses, d_nominal, d_tolerance,
-    ))
-} }
-
 routine! { yc_design_new_(
     k: *const i32, nominal: *const f64, tolerance: *const f64, design: *mut i64,
 ) |_| {
@@ -217,6 +180,97 @@ routine! { yc_design_set_tuning_(
     ))
 } }
 
+routine! { yc_study_sizes_(
+    study: *const i64, k: *mut i32, m: *mut i32,
+) |_| {
+    let study = raw(study)?;
+    Ok(yc_study_sizes(
+        study, k, m,
+    ))
+} }
+
+routine! { yc_study_new_(
+    design: *const i64, m: *const i32, lower: *const f64, upper: *const f64, task: *const i32, study: *mut i64,
+) |_| {
+    let upper = reals("upper", upper, count("m", m, 1, MAX_RESPONSES)?)?;
+    let lower = reals("lower", lower, count("m", m, 1, MAX_RESPONSES)?)?;
+    let design = raw(design)?;
+    let m = integer("m", m)?;
+    let task = integer("task", task)?;
+    create(study, |study| yc_study_new(
+        design, m, lower.as_ptr(), upper.as_ptr(), task, study,
+    ))
+} }
+
+routine! { yc_study_free_(study: *mut i64) |_| { free(study, yc_study_free) } }
+
+routine! { yc_study_set_seed_(
+    study: *const i64, seed: *const i32,
+) |_| {
+    let study = raw(study)?;
+    let seed = count("seed", seed, 0, args::MAX_LENGTH)? as u64;
+    Ok(yc_study_set_seed(
+        study, seed,
+    ))
+} }
+
+routine! { yc_study_stop_(
+    study: *const i64,
+) |_| {
+    let study = raw(study)?;
+    Ok(yc_study_stop(
+        study,
+    ))
+} }
+
+routine! { yc_study_set_(
+    study: *const i64, option: *const i32, value: *const f64,
+) |_| {
+    let study = raw(study)?;
+    let option = integer("option", option)?;
+    let value = real("value", value)?;
+    Ok(yc_study_set(
+        study, option, value,
+    ))
+} }
+
+routine! { yc_study_design_(
+    study: *const i64, design: *mut i64,
+) |_| {
+    let study = raw(study)?;
+    create(design, |design| yc_study_design(
+        study, design,
+    ))
+} }
+
+routine! { yc_hypervolume_(
+    k: *const i32, nominal: *const f64, tolerance: *const f64, q: *const f64, c: *const f64, volume: *mut f64,
+    derivatives: *const i32, d_nominal: *mut f64, d_tolerance: *mut f64,
+) |_| {
+    let k = integer("k", k)?;
+    let c = real("c", c)?;
+    let derivatives = count("derivatives", derivatives, 0, 1)?;
+    let d_nominal = only_if(derivatives >= 1, d_nominal);
+    let d_tolerance = only_if(derivatives >= 1, d_tolerance);
+    Ok(yc_hypervolume(
+        k, nominal, tolerance, q, c, volume, d_nominal, d_tolerance,
+    ))
+} }
+
+routine! { yc_cut_yield_(
+    design: *const i64, m: *const i32, q: *const f64, c: *const f64, r#yield: *mut f64, losses: *mut f64,
+    derivatives: *const i32, d_nominal: *mut f64, d_tolerance: *mut f64,
+) |_| {
+    let design = raw(design)?;
+    let m = integer("m", m)?;
+    let derivatives = count("derivatives", derivatives, 0, 1)?;
+    let d_nominal = only_if(derivatives >= 1, d_nominal);
+    let d_tolerance = only_if(derivatives >= 1, d_tolerance);
+    Ok(yc_cut_yield(
+        design, m, q, c, r#yield, losses, d_nominal, d_tolerance,
+    ))
+} }
+
 routine! { yc_joint_yield_(
     design: *const i64, m: *const i32, q: *const f64, c: *const f64, error: *const f64, max_samples: *const i32,
     seed: *const i32, r#yield: *mut f64, loss: *mut f64, standard_error: *mut f64, loss_bounds: *mut f64,
@@ -228,17 +282,6 @@ routine! { yc_joint_yield_(
     let seed = count("seed", seed, 0, args::MAX_LENGTH)? as u64;
     Ok(yc_joint_yield(
         design, m, q, c, error, max_samples, seed, r#yield, loss, standard_error, loss_bounds,
-    ))
-} }
-
-routine! { yc_minimax_free_(minimax: *mut i64) |_| { free(minimax, yc_minimax_free) } }
-
-routine! { yc_minimax_result_(
-    minimax: *const i64, x: *mut f64, value: *mut f64, values: *mut f64, evaluations: *mut i32,
-) |_| {
-    let minimax = raw(minimax)?;
-    Ok(yc_minimax_result(
-        minimax, x, value, values, evaluations,
     ))
 } }
 
@@ -287,6 +330,15 @@ routine! { yc_porter_curve_(
     let n = integer("n", n)?;
     Ok(yc_porter_curve(
         design, slope, offset, n, values, below, above, density, error,
+    ))
+} }
+
+routine! { yc_porter_corners_(
+    k: *const i32, widths: *const f64, distances: *mut f64, probabilities: *mut f64,
+) |_| {
+    let k = integer("k", k)?;
+    Ok(yc_porter_corners(
+        k, widths, distances, probabilities,
     ))
 } }
 
@@ -403,65 +455,13 @@ routine! { yc_model_sample_(
     ))
 } }
 
-routine! { yc_study_set_(
-    study: *const i64, option: *const i32, value: *const f64,
-) |_| {
-    let study = raw(study)?;
-    let option = integer("option", option)?;
-    let value = real("value", value)?;
-    Ok(yc_study_set(
-        study, option, value,
-    ))
-} }
+routine! { yc_minimax_free_(minimax: *mut i64) |_| { free(minimax, yc_minimax_free) } }
 
-routine! { yc_study_design_(
-    study: *const i64, design: *mut i64,
+routine! { yc_minimax_result_(
+    minimax: *const i64, x: *mut f64, value: *mut f64, values: *mut f64, evaluations: *mut i32,
 ) |_| {
-    let study = raw(study)?;
-    create(design, |design| yc_study_design(
-        study, design,
-    ))
-} }
-
-routine! { yc_study_stop_(
-    study: *const i64,
-) |_| {
-    let study = raw(study)?;
-    Ok(yc_study_stop(
-        study,
-    ))
-} }
-
-routine! { yc_study_sizes_(
-    study: *const i64, k: *mut i32, m: *mut i32,
-) |_| {
-    let study = raw(study)?;
-    Ok(yc_study_sizes(
-        study, k, m,
-    ))
-} }
-
-routine! { yc_study_new_(
-    design: *const i64, m: *const i32, lower: *const f64, upper: *const f64, task: *const i32, study: *mut i64,
-) |_| {
-    let upper = reals("upper", upper, count("m", m, 1, MAX_RESPONSES)?)?;
-    let lower = reals("lower", lower, count("m", m, 1, MAX_RESPONSES)?)?;
-    let design = raw(design)?;
-    let m = integer("m", m)?;
-    let task = integer("task", task)?;
-    create(study, |study| yc_study_new(
-        design, m, lower.as_ptr(), upper.as_ptr(), task, study,
-    ))
-} }
-
-routine! { yc_study_free_(study: *mut i64) |_| { free(study, yc_study_free) } }
-
-routine! { yc_study_set_seed_(
-    study: *const i64, seed: *const i32,
-) |_| {
-    let study = raw(study)?;
-    let seed = count("seed", seed, 0, args::MAX_LENGTH)? as u64;
-    Ok(yc_study_set_seed(
-        study, seed,
+    let minimax = raw(minimax)?;
+    Ok(yc_minimax_result(
+        minimax, x, value, values, evaluations,
     ))
 } }
