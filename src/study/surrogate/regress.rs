@@ -32,7 +32,7 @@ pub(super) fn together(
     let mut factors = Vec::new();
     let mut best: Vec<Option<Regression>> = responses.iter().map(|_| None).collect();
     // The best of many transforms wins by chance on few rows, so it has to win clearly.
-    let handicap = |transform| if transform == Transform::Identity { 1.0 } else { 1.0 + 2.0 / (n as f64).sqrt() };
+    let handicap = |transform| if transform == Transform::IDENTITY { 1.0 } else { 1.0 + 2.0 / (n as f64).sqrt() };
     for (responses, best) in responses.chunks(GROUP).zip(best.chunks_mut(GROUP)) {
         let trials = responses.iter().enumerate().flat_map(|(j, r)| r.transforms.iter().map(move |&t| (j, t)));
         let trials: Vec<(usize, Transform)> = trials.collect();

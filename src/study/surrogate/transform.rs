@@ -5,66 +5,70 @@
 const LARGEST: f64 = 1e30;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Transform {
+enum Family {
     Identity,
     /// `(exp(rate y) - 1) / rate`.
-    Exponential {
-        rate: f64,
-    },
-    /// `((1 + ratio y)^power - 1) / (power ratio)`, the logarithm for power 0. `1 + ratio y` is the response over its
+    Exponential,
+    /// `((1 + rate y)^power - 1) / (power rate)`, the logarithm for power 0. `1 + rate y` is the response over its
     /// median.
-    Power {
-        power: f64,
-        ratio: f64,
-    },
+    Power,
+}
+
+/// Not an enum with fields: the compiler would test a field that is absent before it tests the variant, which is
+/// harmless but which Valgrind reports in every host.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Transform {
+    family: Family,
+    rate: f64,
+    power: f64,
 }
 
 impl Transform {
+    pub(super) const IDENTITY: Self = Self { family: Family::Identity, rate: 0.0, power: 0.0 };
+
     /// Those worth trying on a response with this median and spread. One that barely bends is left out.
     pub(super) fn candidates(median: f64, spread: f64) -> Vec<Self> {
         let decibel = spread * std::f64::consts::LN_10 / 10.0;
         let rates = [decibel, -decibel, 0.5 * decibel, -0.5 * decibel, 0.3, -0.3];
-        let ratio = spread / median;
-        let bends = |rate: &f64| (1e-3..8.0).contains(&rate.abs());
-        let exponentials = rates.into_iter().filter(bends).map(|rate| Self::Exponential { rate });
-        let powers = [2.0, 0.0, -1.0, -2.0].into_iter().filter(|_| bends(&ratio));
-        std::iter::once(Self::Identity)
-            .chain(exponentials)
-            .chain(powers.map(|power| Self::Power { power, ratio }))
-            .collect()
+        let exponentials = rates.map(|rate| Self { family: Family::Exponential, rate, power: 0.0 });
+        let powers = [2.0, 0.0, -1.0, -2.0].map(|power| Self { family: Family::Power, rate: spread / median, power });
+        let bent = exponentials.into_iter().chain(powers).filter(|bent| (1e-3..8.0).contains(&bent.rate.abs()));
+        std::iter::once(Self::IDENTITY).chain(bent).collect()
     }
 
     /// Infinite where a power would need the response to reach 0.
     pub(super) fn apply(self, y: f64) -> f64 {
-        let value = match self {
-            Self::Identity => y,
-            Self::Exponential { rate } => (rate * y).min(100.0).exp_m1() / rate,
-            Self::Power { ratio, .. } if ratio * y <= 1e-12 - 1.0 => return f64::INFINITY.copysign(y),
-            Self::Power { power: 0.0, ratio } => (ratio * y).ln_1p() / ratio,
-            Self::Power { power, ratio } => ((1.0 + ratio * y).powi(power as i32) - 1.0) / (power * ratio),
+        let Self { family, rate, power } = self;
+        let value = match family {
+            Family::Identity => y,
+            Family::Exponential => (rate * y).min(100.0).exp_m1() / rate,
+            Family::Power if rate * y <= 1e-12 - 1.0 => return f64::INFINITY.copysign(y),
+            Family::Power if power == 0.0 => (rate * y).ln_1p() / rate,
+            Family::Power => ((1.0 + rate * y).powi(power as i32) - 1.0) / (power * rate),
         };
         value.clamp(-LARGEST, LARGEST)
     }
 
     /// A value that no response maps to gives the nearest end of the range, which may be infinite.
     pub(super) fn invert(self, value: f64) -> f64 {
-        match self {
-            Self::Identity => value,
-            Self::Exponential { rate } => (1.0 + rate * value).max(0.0).ln() / rate,
-            Self::Power { power: 0.0, ratio } => (ratio * value).min(100.0).exp_m1() / ratio,
-            Self::Power { power, ratio } => {
-                let base = (1.0 + power * ratio * value).max(1e-100);
+        let Self { family, rate, power } = self;
+        match family {
+            Family::Identity => value,
+            Family::Exponential => (1.0 + rate * value).max(0.0).ln() / rate,
+            Family::Power if power == 0.0 => (rate * value).min(100.0).exp_m1() / rate,
+            Family::Power => {
+                let base = (1.0 + power * rate * value).max(1e-100);
                 let root = if power.abs() == 2.0 { base.sqrt() } else { base };
-                (if power < 0.0 { 1.0 / root } else { root } - 1.0) / ratio
+                (if power < 0.0 { 1.0 / root } else { root } - 1.0) / rate
             }
         }
     }
 
     pub(super) fn slope(self, y: f64) -> f64 {
-        let slope = match self {
-            Self::Identity => 1.0,
-            Self::Exponential { rate } => (rate * y).clamp(-100.0, 100.0).exp(),
-            Self::Power { power, ratio } => (1.0 + ratio * y).max(1e-12).powi(power as i32 - 1),
+        let slope = match self.family {
+            Family::Identity => 1.0,
+            Family::Exponential => (self.rate * y).clamp(-100.0, 100.0).exp(),
+            Family::Power => (1.0 + self.rate * y).max(1e-12).powi(self.power as i32 - 1),
         };
         slope.clamp(1e-6, LARGEST)
     }
