@@ -1,8 +1,11 @@
 /* Centers Karafin's band-pass filter, eight parts of 10% against seven specs, from an off-center start.
- * The circuit is a reconstruction; see circuits.h. */
+ * The circuit is a reconstruction; see circuits.h.
+ *
+ * Usage: demo [simulations]
+ */
 #include "karafin_report.h"
 
-int main(void) {
+int main(int argc, char **argv) {
     double nominal[K], tolerance[K], used, yield, interval[2];
     yc_design *start, *centered;
     yc_study *study;
@@ -11,6 +14,7 @@ int main(void) {
     report("Before", start);
 
     CHECK(yc_study_new(start, M, KARAFIN_LOWER, KARAFIN_UPPER, YC_TASK_CENTER, &study));
+    if (argc > 1) CHECK(yc_study_set(study, YC_OPTION_MAX_SIMULATIONS, atof(argv[1])));
     CHECK(yc_study_run(study, karafin_simulator, NULL, NULL));
     CHECK(yc_study_result(study, YC_RESULT_SIMULATIONS, 1, &used, NULL));
     CHECK(yc_study_result(study, YC_RESULT_YIELD, 1, &yield, NULL));

@@ -31,7 +31,8 @@ static void print_specs(const yc_study *study) {
     }
 }
 
-int main(void) {
+/* Usage: estimate [simulations] */
+int main(int argc, char **argv) {
     double tolerance[K], points[BATCH][K], responses[BATCH][M], interval[2];
     yc_design *design;
     yc_study *study;
@@ -43,7 +44,7 @@ int main(void) {
     CHECK(yc_study_new(design, M, KARAFIN_LOWER, KARAFIN_UPPER, YC_TASK_ESTIMATE, &study));
     yc_design_free(design);
     CHECK(yc_study_set(study, YC_OPTION_INTERVAL_WIDTH, 0.01));
-    CHECK(yc_study_set(study, YC_OPTION_MAX_SIMULATIONS, 5000));
+    CHECK(yc_study_set(study, YC_OPTION_MAX_SIMULATIONS, argc > 1 ? atof(argv[1]) : 5000));
 
     for (;;) {
         status = CHECK(yc_study_ask(study, BATCH, &points[0][0], &n));

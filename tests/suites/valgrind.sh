@@ -2,8 +2,19 @@
 source "$(dirname "$0")/common.bash"
 needs valgrind valgrind --version
 
-# ngspice's own library leaks, so its example is left out.
-names=$(cd "$ROOT/examples_c" && ls -- *.c | sed 's/\.c$//' | grep -vx ngspice)
-build $(printf 'build/examples/%s ' $names)
-printf '%s\n' $names | xargs -P 2 -I NAME valgrind --quiet --error-exitcode=1 --leak-check=full --show-leak-kinds=all \
-    --errors-for-leak-kinds=all "$ROOT/build/examples/NAME" >/dev/null
+# Valgrind emulates fused multiply-adds some hundreds of times slower, so the studies get small budgets, which may
+# miss the examples' own goals. FULL=1 gives them their usual ones.
+check() {
+    local name=$1 status=0
+    shift
+    [ -z "${FULL:-}" ] || set --
+    valgrind --quiet --error-exitcode=99 --leak-check=full --show-leak-kinds=all --errors-for-leak-kinds=all \
+        "$ROOT/build/examples/$name" "$@" >/dev/null || status=$?
+    [ $status -le 1 ] || fail "$name is not clean under Valgrind"
+}
+
+build build/examples/{demo,divider,estimate,karafin_by_cuts,tolerances}
+(check demo 20 && check divider && check estimate 100) &
+check karafin_by_cuts
+check tolerances 60
+wait $!
