@@ -83,7 +83,9 @@ fn best(calls: u32, mut work: impl FnMut()) -> f64 {
 
 fn print_ratios() {
     for m in [1, 7] {
-        let (sparse, dense) = (best(1000, sparse_fit(8, m)), best(20, dense_fit(8, m)));
+        // Taking turns keeps a busy spell on the machine from falling on one of them.
+        let turns = (0..10).map(|_| (best(200, sparse_fit(8, m)), best(5, dense_fit(8, m))));
+        let (sparse, dense) = turns.fold((f64::INFINITY, f64::INFINITY), |a, b| (a.0.min(b.0), a.1.min(b.1)));
         println!("fit, k = 8, m = {m}: {:.0} ns, {:.0} times faster than dense LU", 1e9 * sparse, dense / sparse);
     }
     let peak = Arch::new().dispatch(Peak) as f64 / best(1, || _ = black_box(Arch::new().dispatch(Peak)));
