@@ -190,6 +190,9 @@ class Walk:
         for promise in "capacity", "work_length":
             if promise in made and made[promise][1] > ROOM:
                 made[promise] = ctypes.c_int32(-5), -5
+        # In Fortran 77 the wildest count of samples is within the limit, and is minutes of honest work.
+        if name == "yc_model_sample" and made["samples"][1] == 2**31 - 1:
+            made["samples"] = ctypes.c_int32(-5), -5
         self.log(f"{name}({', '.join(f'{key}={shown}' for key, (_, shown) in made.items())})")
 
         signal.alarm(SECONDS)
