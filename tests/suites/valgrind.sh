@@ -18,3 +18,12 @@ build build/examples/{demo,divider,estimate,karafin_by_cuts,tolerances}
 check karafin_by_cuts
 check tolerances 60
 wait $!
+
+if has_header ngspice/sharedspice.h >/dev/null 2>&1; then
+    build build/examples/ngspice
+    # What ngspice and the libraries it loads allocate for themselves is not ours to free.
+    for owner in 'obj:*libngspice*' 'obj:*libgomp*' 'fun:_dl_*'; do
+        printf '{\n theirs\n Memcheck:Leak\n ...\n %s\n}\n' "$owner"
+    done >theirs.supp
+    VALGRIND_OPTS=--suppressions=theirs.supp check ngspice 0 3
+fi
