@@ -41,6 +41,14 @@ pub(super) unsafe fn optional_input<'a, T>(name: &str, pointer: *const T, length
     (!pointer.is_null()).then(|| unsafe { input(name, pointer, length) }).transpose()
 }
 
+/// Optional limits, made whole.
+pub(super) unsafe fn limits(m: usize, lower: *const f64, upper: *const f64) -> Result<(Vec<f64>, Vec<f64>)> {
+    let whole = |name: &str, limits: *const f64, missing: f64| {
+        Ok(unsafe { optional_input(name, limits, m) }?.map_or_else(|| vec![missing; m], <[f64]>::to_vec))
+    };
+    Ok((whole("lower", lower, f64::NEG_INFINITY)?, whole("upper", upper, f64::INFINITY)?))
+}
+
 /// An output array, which must not be written until nothing more can fail. An empty one may be NULL.
 pub(super) unsafe fn output<'a, T>(name: &str, pointer: *mut T, length: usize) -> Result<&'a mut [T]> {
     if length == 0 {

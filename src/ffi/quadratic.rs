@@ -36,14 +36,6 @@ pub(super) unsafe fn models_ref<'a>(k: i32, m: i32, center: *const f64, models: 
     unsafe { Models::new(center_or_origin("center", center, k)?, args::input("models", models, m * terms(k))?) }
 }
 
-/// Optional limits, made whole.
-pub(super) unsafe fn limits(m: usize, lower: *const f64, upper: *const f64) -> Result<(Vec<f64>, Vec<f64>)> {
-    let whole = |name: &str, limits: *const f64, missing: f64| {
-        Ok(unsafe { args::optional_input(name, limits, m) }?.map_or_else(|| vec![missing; m], <[f64]>::to_vec))
-    };
-    Ok((whole("lower", lower, f64::NEG_INFINITY)?, whole("upper", upper, f64::INFINITY)?))
-}
-
 unsafe fn base_points<'a>(
     k: usize,
     center: *const f64,
@@ -302,7 +294,7 @@ pub unsafe extern "C" fn yc_model_cuts(
     guard(|| unsafe {
         let design = design_ref(design)?;
         let models = models_ref(design.parameters() as i32, m, center, models)?;
-        let (lower, upper) = limits(models.count(), lower, upper)?;
+        let (lower, upper) = args::limits(models.count(), lower, upper)?;
         let cuts = model_cuts(design, models, &lower, &upper, tangent(at)?)?;
         let (q, c, n) = (args::output("q", q, cuts.q.len())?, args::output("c", c, cuts.c.len())?, args::slot("n", n)?);
         q.copy_from_slice(&cuts.q);
@@ -332,7 +324,7 @@ pub unsafe extern "C" fn yc_model_cut_yield(
     guard(|| unsafe {
         let design = design_ref(design)?;
         let models = models_ref(design.parameters() as i32, m, center, models)?;
-        let (lower, upper) = limits(models.count(), lower, upper)?;
+        let (lower, upper) = args::limits(models.count(), lower, upper)?;
         let (value, losses) =
             (args::optional_slot("yield", r#yield)?, args::optional_output("losses", losses, models.count())?);
         let d_nominal = args::optional_output("d_nominal", d_nominal, design.parameters())?;

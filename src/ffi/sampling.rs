@@ -1,7 +1,7 @@
 //! Sampling of quadratic models, and the threads that it may use.
 
 use super::guard::guard;
-use super::quadratic::{limits, models_ref};
+use super::quadratic::models_ref;
 use super::{args, design_ref, yc_design, yc_status};
 use crate::sampling::{MAX_MODEL_SAMPLES, MAX_THREADS, Sampler};
 
@@ -31,7 +31,7 @@ pub unsafe extern "C" fn yc_model_sample(
     guard(|| unsafe {
         let design = design_ref(design)?;
         let models = models_ref(design.parameters() as i32, m, center, models)?;
-        let (lower, upper) = limits(models.count(), lower, upper)?;
+        let (lower, upper) = args::limits(models.count(), lower, upper)?;
         let samples = args::count("samples", samples, 1, usize::try_from(MAX_MODEL_SAMPLES).unwrap_or(usize::MAX))?;
         let threads = args::count("threads", threads, 1, MAX_THREADS)?;
         let value = args::optional_slot("yield", r#yield)?;

@@ -66,9 +66,8 @@ pub unsafe extern "C" fn yc_study_sizes(study: *const yc_study, k: *mut i32, m: 
 }
 
 unsafe fn specs(m: usize, lower: *const f64, upper: *const f64) -> Result<Specs> {
-    let (lower, upper) =
-        unsafe { (args::optional_input("lower", lower, m)?, args::optional_input("upper", upper, m)?) };
-    Specs::new(lower.unwrap_or(&vec![f64::NEG_INFINITY; m]), upper.unwrap_or(&vec![f64::INFINITY; m]))
+    let (lower, upper) = unsafe { args::limits(m, lower, upper) }?;
+    Specs::new(&lower, &upper)
 }
 
 /// A study of a `YC_TASK_` on a copy of `design`, which has at most 256 parameters. The simulator has `m` responses,
