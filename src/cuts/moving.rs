@@ -3,6 +3,7 @@
 //! A constraint `g(x) >= 0` is replaced by its tangent at a point a: `q = ∇g(a)` and `c = q·a - g(a)`. When the
 //! design carries a along, `dq = H da` and `dc = a·H da`, which adds to the gradients of a fixed cut.
 
+use super::tail::dot;
 use super::{LossGradient, cut_loss};
 use crate::design::Design;
 use crate::quadratic::{Model, Models};
@@ -196,10 +197,6 @@ impl<'a> Constraints<'a> {
         check::finite("the resulting d_tolerance", &total.d_tolerance)?;
         Ok(total)
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// Where the parabola with these values at 0, 1/2 and 1 falls through 0, or the nearer end if it does not.
