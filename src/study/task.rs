@@ -40,7 +40,7 @@ impl Task {
             Self::Center => center::default_budget(design),
             Self::CenterByCuts => paper::default_budget(design),
             Self::CenterByGravity => gravity::default_budget(design, options),
-            Self::Tolerances | Self::CostPerGoodCircuit | Self::Parts => tolerances::default_budget(design, options),
+            Self::Tolerances | Self::CostPerGoodCircuit | Self::Parts => tolerances::default_budget(design),
         }
     }
 

@@ -16,7 +16,6 @@ mod start;
 mod statistical;
 mod worst_case;
 
-use super::Options;
 use super::estimate::estimate;
 use super::lab::{Ending, Lab};
 use crate::design::Design;
@@ -24,7 +23,7 @@ use crate::error::{ensure, error};
 use crate::{Caveat, Result};
 
 /// A cap that a search seldom reaches: each ends when it has converged.
-pub(super) fn default_budget(design: &Design, _options: &Options) -> usize {
+pub(super) fn default_budget(design: &Design) -> usize {
     let k = design.parameters();
     let tuned = (0..k).filter(|&i| design.tuning_range(i) > 0.0).count();
     (5000 + 250 * k * k) * (1 + tuned.min(2))
