@@ -12,8 +12,9 @@
 mod check;
 mod coroutine;
 mod error;
-mod normal;
+mod numeric;
 mod sum;
+mod surrogate;
 
 pub mod cuts;
 pub mod design;

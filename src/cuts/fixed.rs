@@ -184,3 +184,33 @@ pub fn cut_yield(
     accurate &= write_gradients(&gradients, [d_nominal, d_tolerance]);
     Ok(Computed { value: (worst_pass - others).max(0.0), error, caveat: caveat(accurate) })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::Distribution;
+
+    #[test]
+    fn derivatives_by_the_slope_hold_at_and_near_zero() {
+        let kinds = [
+            Distribution::uniform(),
+            Distribution::cells(&[-1.0, -0.25, -0.25, 0.5, 2.0], &[2.0, 1.0, 3.0, 1.0]).unwrap(),
+            Distribution::two_point(),
+            Distribution::truncated_normal(2.0, -0.5, 1.0).unwrap(),
+            Distribution::normal(3.0, false).unwrap(),
+        ];
+        let mut design = Design::new(&[0.5; 10], &[1.0, 2.0, 3.0, 4.0, 5.0].repeat(2)).unwrap();
+        (0..10).for_each(|i| design.set_distribution(i, kinds[i % 5].clone()).unwrap());
+        design.set_joint_cells(&[0, 5], &[&[-1.0, 0.0, 1.0][..]; 2], &[1.0, 0.5, 0.0, 3.0]).unwrap();
+        let entry = |at: usize| f64::from(at.is_multiple_of(11)) + 0.6 * f64::from(at == 49 || at == 94);
+        design.set_correlation(&(0..100).map(entry).collect::<Vec<_>>()).unwrap();
+        for (i, size) in (0..5).flat_map(|i| [0.0, 1e-17, -0.4].map(|size| (i, size))) {
+            let at = |size: f64| -> [f64; 10] { std::array::from_fn(|j| if j == i { size } else { 0.7 }) };
+            let mut gradients = [LossGradient::default(); 10];
+            cut_loss(&design, &at(size), 2.0, Some(&mut gradients)).unwrap();
+            let loss = |step: f64| cut_loss(&design, &at(size + step), 2.0, None).unwrap().loss;
+            let difference = (loss(1e-4) - loss(-1e-4)) / 2e-4;
+            assert!((gradients[i].q - difference).abs() <= 1e-5 * difference.abs(), "{i} at {size}");
+        }
+    }
+}

@@ -3,9 +3,9 @@
 //! A constraint `g(x) >= 0` is replaced by its tangent at a point a: `q = ∇g(a)` and `c = q·a - g(a)`. When the
 //! design carries a along, `dq = H da` and `dc = a·H da`, which adds to the gradients of a fixed cut.
 
-use super::tail::dot;
 use super::{LossGradient, cut_loss};
 use crate::design::Design;
+use crate::numeric::dot;
 use crate::quadratic::{Model, Models};
 use crate::{Caveat, Result, check};
 

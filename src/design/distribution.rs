@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Cells, MAX_CELLS};
 use crate::error::ensure;
-use crate::{Result, check, normal};
+use crate::numeric::normal;
+use crate::{Result, check};
 
 /// The distribution of one parameter's `mu`, in units of its tolerance.
 #[derive(Clone, Debug, PartialEq)]

@@ -4,12 +4,15 @@ mod cells;
 mod correlation;
 mod distribution;
 mod outcomes;
+mod specs;
 mod table;
 
 pub(crate) use cells::Cells;
 pub(crate) use correlation::Correlation;
 pub use distribution::Distribution;
 pub(crate) use distribution::Shape;
+pub use specs::Specs;
+pub(crate) use specs::{MAX_RESPONSES, has_failed};
 pub(crate) use table::JointTable;
 
 use crate::error::ensure;

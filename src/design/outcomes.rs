@@ -2,8 +2,9 @@
 //! one set of `mu` serves every design that a study tries.
 
 use super::{Design, Shape};
+use crate::Result;
 use crate::error::ensure;
-use crate::{Result, normal};
+use crate::numeric::normal;
 
 impl Design {
     /// Maps a point strictly inside the unit cube to `mu`, honouring every distribution and correlation.

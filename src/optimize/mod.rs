@@ -17,7 +17,6 @@
 mod descent;
 mod differences;
 mod least_pth;
-pub(crate) mod qp;
 mod search;
 mod step;
 mod survey;

@@ -4,8 +4,9 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::least_pth;
 use super::search::Search;
-use super::{least_pth, qp};
+use crate::numeric::qp;
 
 /// The price of violation, against an objective that changes by about 1 over the region.
 const VIOLATION_PRICE: f64 = 1e6;

@@ -15,7 +15,7 @@ pub(super) const FEASIBLE: f64 = 1e-9;
 /// Points off the axes, which show saddles.
 const DIAGONALS: usize = 4;
 
-pub(super) struct Survey {
+pub(super) struct Neighbourhood {
     /// How much each value changes over the scale of each variable, at the rate seen within `REACH`.
     changes: DMatrix<f64>,
     points: Vec<Point>,
@@ -23,7 +23,7 @@ pub(super) struct Survey {
 
 impl Search {
     /// Sets the scales and units afresh, and forgets the curvature and slopes that were measured in the old ones.
-    pub(super) async fn survey(&mut self) -> Result<Survey> {
+    pub(super) async fn survey(&mut self) -> Result<Neighbourhood> {
         let (k, width, first) = (self.scale.len(), self.units.len(), self.least_scale.is_empty());
         let range: Vec<f64> = (0..k).map(|i| self.problem.highest[i] - self.problem.lowest[i]).collect();
         let earlier = self.scale.clone();
@@ -33,7 +33,7 @@ impl Search {
             self.scale[i] = if size > 0.0 { size.max(least) } else { earlier[i] }.min(range[i]);
         }
         let changes = DMatrix::from_vec(k, width, check::filled("gradients", 0.0, k * width)?);
-        let mut survey = Survey { changes, points: Vec::new() };
+        let mut survey = Neighbourhood { changes, points: Vec::new() };
         self.look(&self.free(), &mut survey).await?;
 
         // A start of 0 says nothing of size: shrink the guess while a small move swamps the values.
@@ -77,7 +77,7 @@ impl Search {
         Ok(survey)
     }
 
-    async fn look(&mut self, variables: &[usize], survey: &mut Survey) -> Result<()> {
+    async fn look(&mut self, variables: &[usize], survey: &mut Neighbourhood) -> Result<()> {
         let moves: Vec<_> = variables.iter().flat_map(|&i| self.offsets(i, REACH).map(|offset| (i, offset))).collect();
         let points = self.along_axes(&moves).await?;
         for (&i, pair) in variables.iter().zip(points.chunks(2)) {
@@ -92,7 +92,7 @@ impl Search {
         Ok(())
     }
 
-    async fn look_off_axes(&mut self, survey: &mut Survey) -> Result<()> {
+    async fn look_off_axes(&mut self, survey: &mut Neighbourhood) -> Result<()> {
         let (mut stream, mut points) = (Stream::new(0), Vec::new());
         for pair in 0..if self.free().len() > 1 { DIAGONALS / 2 } else { 0 } {
             let side = |i: usize| if pair % 2 == 1 && i % 2 == 1 { -REACH } else { REACH };
@@ -114,7 +114,7 @@ impl Search {
     }
 
     /// How many times its own size a value changes over the scale of variable `i`, at most.
-    fn excess(&self, i: usize, survey: &Survey) -> f64 {
+    fn excess(&self, i: usize, survey: &Neighbourhood) -> f64 {
         if survey.changes[(i, 0)].is_nan() {
             return f64::INFINITY;
         }
@@ -123,12 +123,12 @@ impl Search {
     }
 
     /// What a change in each value is to be compared with.
-    fn sizes(&self, survey: &Survey) -> Vec<f64> {
+    fn sizes(&self, survey: &Neighbourhood) -> Vec<f64> {
         let columns = survey.changes.column_iter().zip(&self.point.values);
         columns.map(|(changes, value)| changes.iter().copied().fold(value.abs(), f64::max)).collect()
     }
 
-    fn set_units(&mut self, survey: &Survey) {
+    fn set_units(&mut self, survey: &Neighbourhood) {
         let m = self.problem.errors;
         let steepest = |j: usize| survey.changes.column(j).iter().copied().fold(0.0, f64::max);
         let top = (0..m).fold(0, |top, j| if self.point.values[j] > self.point.values[top] { j } else { top });
@@ -141,7 +141,7 @@ impl Search {
     }
 
     /// A surveyed point that is plainly better than the current one.
-    pub(super) fn better_nearby(&self, survey: Survey, p: f64) -> Option<Point> {
+    pub(super) fn better_nearby(&self, survey: Neighbourhood, p: f64) -> Option<Point> {
         let (objective, violation) = (self.objective(&self.point, p), self.violation(&self.point));
         let usable = survey.points.into_iter().filter(|point| point.usable);
         if violation > FEASIBLE {
@@ -158,7 +158,7 @@ impl Search {
     ///
     /// The slope along a narrow valley is nothing beside its walls. So slopes must be small beside the objective
     /// too, unless the search is `exhausted`: the objective may be near 0 by chance.
-    pub(super) fn is_stationary(&self, survey: &Survey, p: f64, exhausted: bool) -> bool {
+    pub(super) fn is_stationary(&self, survey: &Neighbourhood, p: f64, exhausted: bool) -> bool {
         let (m, values) = (self.problem.errors, &self.point.values);
         if self.blind || self.violation(&self.point) > FEASIBLE {
             return false;

@@ -1,27 +1,12 @@
 //! The distribution of `f = offset + slope·x`, a response expanded to first order (Porter, 1963).
 
 use crate::design::Design;
+pub use crate::sum::Curve;
 use crate::sum::{Goal, Parameters, Sum};
 use crate::{Caveat, Result, check};
 
 /// The most values in one call, and the most points of a curve.
 pub(crate) const MAX_VALUES: usize = 10_000_000;
-
-/// A whole distribution, at evenly spaced values.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Curve {
-    /// From the least value of `f` to the greatest. A normal without an end is shown to 6 standard deviations.
-    pub values: Vec<f64>,
-    /// `P(f <= value)`.
-    pub below: Vec<f64>,
-    /// `P(f > value)`.
-    pub above: Vec<f64>,
-    /// The mean density over one spacing around the value, point masses included.
-    pub density: Vec<f64>,
-    /// A bound on the absolute error of `below` and `above`.
-    pub error: Vec<f64>,
-}
 
 #[inline(always)]
 fn sum<'a>(design: &'a Design, slope: &'a [f64], offset: f64, goal: Goal) -> Result<Sum<'a>> {

@@ -2,7 +2,7 @@
 
 use statrs::function::beta::beta_reg;
 
-use crate::normal;
+use crate::numeric::normal;
 
 /// From this many events and non-events, Wilson's interval with a continuity correction is the exact one to 0.1% of
 /// its width, and the continued fraction of the beta function grows slow.

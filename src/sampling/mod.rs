@@ -1,5 +1,6 @@
 //! Seeded random outcomes, sampling of quadratic models, and binomial intervals.
 
+pub(crate) mod importance;
 mod interval;
 mod model;
 mod stream;

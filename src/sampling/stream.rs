@@ -4,7 +4,8 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
 use crate::design::Design;
-use crate::{Result, check, normal};
+use crate::numeric::normal;
+use crate::{Result, check};
 
 /// An unrelated seed for each (seed, label), by SplitMix64's finaliser (Steele, Lea and Flood, 2014).
 pub(crate) fn mix(seed: u64, label: u64) -> u64 {

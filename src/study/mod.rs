@@ -14,38 +14,16 @@
 //! ```
 
 mod center;
-mod driver;
+mod engine;
 mod estimate;
-mod gravity;
-mod lab;
-mod options;
-mod paper;
+mod evaluate;
 mod porter;
-mod rare;
-mod report;
-mod simulations;
-mod specs;
-mod surrogate;
+mod search;
 mod task;
 mod tolerances;
-mod tuning;
 
-pub use driver::{Request, Study};
-pub use estimate::public::*;
-pub use gravity::public::*;
-pub use options::Options;
-pub use porter::public::*;
-pub use report::{Report, Step};
-pub use simulations::Simulations;
-pub use specs::Specs;
+pub use engine::*;
 pub use task::Task;
-pub use tolerances::public::*;
 
-/// The most parameters in a study.
-pub(crate) const MAX_STUDY_PARAMETERS: usize = 256;
-/// The most responses of a simulator.
-pub(crate) const MAX_RESPONSES: usize = 10_000;
-/// The largest budget, and the most simulations that can be given to a study.
-pub(crate) const MAX_SIMULATIONS: usize = 10_000_000;
-/// The most numbers, points and responses together, that a budget or the simulations given may come to: 4 GiB.
-pub(crate) const MAX_STORED_VALUES: usize = 1 << 29;
+pub(crate) use crate::design::MAX_RESPONSES;
+pub use crate::design::Specs;

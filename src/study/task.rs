@@ -1,8 +1,13 @@
 //! The tasks, and the method behind each.
 
-use super::lab::{Ending, Lab};
-use super::{Options, center, estimate, gravity, paper, porter, rare, tolerances};
-use crate::design::Design;
+use std::pin::Pin;
+
+use super::center::{cuts, gravity};
+use super::engine::{Ending, Method, Options, Study, StudyContext};
+use super::estimate::rare;
+use super::{center, estimate, porter, tolerances};
+use crate::Result;
+use crate::design::{Design, Specs};
 
 /// What a study is to find.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,33 +35,45 @@ pub enum Task {
     Parts,
 }
 
-impl Task {
-    /// The budget when the caller sets none.
-    pub(super) fn default_budget(self, design: &Design, responses: usize, options: &Options) -> usize {
+impl Study {
+    /// A study with default options. Nothing is computed before the first `ask`.
+    pub fn new(design: Design, specs: Specs, task: Task) -> Result<Self> {
+        Self::running(design, specs, Box::new(task))
+    }
+}
+
+impl Method for Task {
+    fn default_budget(&self, design: &Design, responses: usize, options: &Options) -> usize {
         match self {
             Self::Estimate | Self::MonteCarlo => estimate::default_budget(design, options),
             Self::RareFailures => rare::default_budget(design),
             Self::Porter => porter::default_budget(design, responses),
             Self::Center => center::default_budget(design),
-            Self::CenterByCuts => paper::default_budget(design),
+            Self::CenterByCuts => cuts::default_budget(design),
             Self::CenterByGravity => gravity::default_budget(design, options),
             Self::Tolerances | Self::CostPerGoodCircuit | Self::Parts => tolerances::default_budget(design),
         }
     }
 
-    pub(super) async fn run(self, mut lab: Lab) -> Ending {
-        let lab = &mut lab;
+    fn run(&self, context: StudyContext) -> Pin<Box<dyn Future<Output = Ending> + Send>> {
+        Box::pin(self.perform(context))
+    }
+}
+
+impl Task {
+    async fn perform(self, mut context: StudyContext) -> Ending {
+        let context = &mut context;
         match self {
-            Self::Estimate => estimate::run(lab).await,
-            Self::MonteCarlo => estimate::run_monte_carlo(lab).await,
-            Self::RareFailures => rare::run(lab).await,
-            Self::Porter => porter::run(lab).await,
-            Self::Center => center::run(lab).await,
-            Self::CenterByCuts => paper::run(lab).await,
-            Self::CenterByGravity => gravity::run(lab).await,
-            Self::Tolerances => tolerances::run(lab).await,
-            Self::CostPerGoodCircuit => tolerances::run_cost_per_good_circuit(lab).await,
-            Self::Parts => tolerances::run_parts(lab).await,
+            Self::Estimate => estimate::run(context).await,
+            Self::MonteCarlo => estimate::run_monte_carlo(context).await,
+            Self::RareFailures => rare::run(context).await,
+            Self::Porter => porter::run(context).await,
+            Self::Center => center::run(context).await,
+            Self::CenterByCuts => cuts::run(context).await,
+            Self::CenterByGravity => gravity::run(context).await,
+            Self::Tolerances => tolerances::run(context).await,
+            Self::CostPerGoodCircuit => tolerances::run_cost_per_good_circuit(context).await,
+            Self::Parts => tolerances::run_parts(context).await,
         }
     }
 }

@@ -6,7 +6,6 @@
 use super::term::{Form, Term};
 use super::{Sum, Tie};
 use crate::error::ensure;
-use crate::porter::Curve;
 use crate::{Result, check};
 
 /// Steps of the grid across the part of the range that has any probability.
@@ -17,6 +16,22 @@ const SHOWN: f64 = 6.0;
 const NEGLIGIBLE: f64 = 1e-30;
 /// The chance allowed for the rounding errors to exceed their bound.
 const RISK: f64 = 1e-9;
+
+/// A whole distribution, at evenly spaced values.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Curve {
+    /// From the least value of `f` to the greatest. A normal without an end is shown to 6 standard deviations.
+    pub values: Vec<f64>,
+    /// `P(f <= value)`.
+    pub below: Vec<f64>,
+    /// `P(f > value)`.
+    pub above: Vec<f64>,
+    /// The mean density over one spacing around the value, point masses included.
+    pub density: Vec<f64>,
+    /// A bound on the absolute error of `below` and `above`.
+    pub error: Vec<f64>,
+}
 
 /// Probabilities at the nodes from `first` on.
 struct Masses {
@@ -40,11 +55,11 @@ impl Masses {
         match &term.form {
             Form::Uniform => spread(0.0, term.span.high, 1.0),
             Form::Cells(pieces) => pieces.iter().for_each(|piece| spread(piece.start, piece.width, piece.weight)),
-            Form::Bell(bell) => {
-                let slices = (2.0 * term.span.high / step).max(4.0 * bell.length).ceil();
+            Form::Normal(gaussian) => {
+                let slices = (2.0 * term.span.high / step).max(4.0 * gaussian.length).ceil();
                 for slice in 0..slices as usize {
-                    let nodes = bell.slice(bell.length * slice as f64 / slices, bell.length / slices);
-                    nodes.for_each(|(x, p)| spread(bell.sigma * x, 0.0, p));
+                    let nodes = gaussian.slice(gaussian.length * slice as f64 / slices, gaussian.length / slices);
+                    nodes.for_each(|(x, p)| spread(gaussian.sigma * x, 0.0, p));
                 }
             }
         }
@@ -92,7 +107,7 @@ impl Sum<'_> {
         let terms = &self.side.tree.terms;
         let range: f64 = terms.iter().map(|term| term.span.high).sum();
         let length = |term: &Term| {
-            term.span.high.min(if matches!(term.form, Form::Bell(_)) { 16.0 * term.deviation } else { range })
+            term.span.high.min(if matches!(term.form, Form::Normal(_)) { 16.0 * term.deviation } else { range })
         };
         let likely = 8.0 * range * terms.iter().map(|term| (length(term) / range).powi(2)).sum::<f64>().sqrt();
         let step = (likely.min(terms.iter().map(length).sum()) / STEPS).max(f64::MIN_POSITIVE);

@@ -18,7 +18,7 @@ fn cells(term: &Term, mut take: impl FnMut(Wide, Wide, f64)) {
         Form::Cells(pieces) => {
             pieces.iter().for_each(|p| take(pieces.exact_start(&p), pieces.exact_width(&p), p.weight))
         }
-        Form::Uniform | Form::Bell(_) => take(Wide::default(), term.span, 1.0),
+        Form::Uniform | Form::Normal(_) => take(Wide::default(), term.span, 1.0),
     }
 }
 
@@ -48,7 +48,7 @@ impl Lattice {
                 work += 1.0;
             });
             let too_fine = rows * position.high > LARGEST * step;
-            if !exact || too_fine || matches!(term.form, Form::Bell(_)) {
+            if !exact || too_fine || matches!(term.form, Form::Normal(_)) {
                 return None;
             }
             work += 4.0;

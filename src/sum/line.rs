@@ -8,8 +8,8 @@ use std::f64::consts::{PI, TAU};
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::bell::Bell;
 use super::lanes::{Complex, Real, Rotation};
+use super::normal_term::NormalTerm;
 use super::plan::{Plan, Sums};
 use super::term::{Form, POINT, Piece, Pieces, Term, tilted_uniform};
 use super::tree::{Part, Query};
@@ -247,9 +247,9 @@ impl<S: Simd> Block<'_, S> {
                     *product = *product * ramps[j].mul_add(inverse, atoms[j]);
                 }
             }
-            Form::Bell(bell) => {
+            Form::Normal(gaussian) => {
                 let (mut factor, mut first) = (self.zeros(), self.zeros());
-                self.bell(bell, term.envelope.norm, &mut factor, &mut first);
+                self.gaussian(gaussian, term.envelope.norm, &mut factor, &mut first);
                 for (product, &factor) in product.iter_mut().zip(&factor) {
                     *product = *product * factor;
                 }
@@ -301,7 +301,7 @@ impl<S: Simd> Block<'_, S> {
         let (mut factor, mut first) = (self.zeros(), self.zeros());
         match &term.form {
             Form::Cells(pieces) => self.cells(pieces, term.envelope.norm, &mut factor, &mut first),
-            Form::Bell(bell) => self.bell(bell, term.envelope.norm, &mut factor, &mut first),
+            Form::Normal(gaussian) => self.gaussian(gaussian, term.envelope.norm, &mut factor, &mut first),
             Form::Uniform => {}
         }
         for (j, &node) in integrand.iter().enumerate() {
@@ -347,9 +347,15 @@ impl<S: Simd> Block<'_, S> {
 
     /// The transforms of the density and of `c Y` times it.
     #[inline(always)]
-    fn bell(&self, bell: &Bell, log_mass: f64, factor: &mut [Complex<S>; BLOCK], first: &mut [Complex<S>; BLOCK]) {
-        let (t, lanes) = (self.tilt * bell.sigma, Real::<S>::LANES);
-        let transform = bell.transform(t, log_mass);
+    fn gaussian(
+        &self,
+        gaussian: &NormalTerm,
+        log_mass: f64,
+        factor: &mut [Complex<S>; BLOCK],
+        first: &mut [Complex<S>; BLOCK],
+    ) {
+        let (t, lanes) = (self.tilt * gaussian.sigma, Real::<S>::LANES);
+        let transform = gaussian.transform(t, log_mass);
         for n in 0..self.inverse.len() * lanes {
             let (value, moment) = transform.at(t * self.step * (self.first + n) as f64);
             let (j, lane) = (n / lanes, n % lanes);

@@ -1,6 +1,6 @@
 //! `f = offset + slope·x` as independent terms, in units scaled by a power of two so that nothing overflows.
 
-use super::bell::{Bell, CEILING, FLOOR};
+use super::normal_term::{CEILING, FLOOR, NormalTerm};
 use super::term::Term;
 use super::wide::{Exact, SMALLEST, Wide};
 use crate::design::{Design, JointTable, Shape};
@@ -161,8 +161,8 @@ impl<'a> Linear<'a> {
                 let (low, high) = if sign > 0.0 { (low, high) } else { (-high, -low) };
                 let (low, high) = (low.max(-FLOOR / sigmas), high.min(low.max(0.0) + CEILING / sigmas));
                 let length = Wide::difference(high, low);
-                let bell = Bell::new(scale.high.abs() / sigmas, low * sigmas, length.high * sigmas);
-                (sign * low, Term::bell(bell, scale.abs() * length, i))
+                let gaussian = NormalTerm::new(scale.high.abs() / sigmas, low * sigmas, length.high * sigmas);
+                (sign * low, Term::normal(gaussian, scale.abs() * length, i))
             }
             Shape::Uniform | Shape::Lognormal { .. } => (-sign, Term::uniform(scale.abs().doubled(), i)),
         }

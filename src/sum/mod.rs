@@ -3,7 +3,6 @@
 //! The hypervolume and the weighted cells of Abdel-Malek and Bandler (SOC-142, SOC-184) and Porter's CDF (1963) are
 //! all `P(f <= value)`. Only lower tails are computed, of `f` or of `-f`, so each keeps its relative accuracy.
 
-mod bell;
 mod buffer;
 mod count;
 mod grid;
@@ -12,6 +11,7 @@ mod lattice;
 mod line;
 mod linear;
 mod moments;
+mod normal_term;
 mod plan;
 mod quantile;
 mod side;
@@ -24,16 +24,17 @@ mod wide;
 
 use pulp::Arch;
 
-use self::bell::FLOOR;
 pub(crate) use self::buffer::Buffer;
 use self::line::{KEPT_NODES, Line};
 pub(crate) use self::linear::Parameters;
 use self::linear::{Linear, Role};
+use self::normal_term::FLOOR;
 use self::plan::{Aim, Plan};
 use self::side::Side;
 use self::tree::{Part, Query};
 use self::wide::{SMALLEST, Wide};
 use crate::Result;
+pub use grid::Curve;
 
 /// Relative accuracy is not promised for a probability under this.
 const TINY: f64 = 1e-300;

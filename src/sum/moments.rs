@@ -56,8 +56,13 @@ fn cumulants(term: &Term, unit: f64, order: usize, mut take: impl FnMut(usize, f
             let log = mixture(cells, term.mean, unit, order);
             (2..=order).for_each(|n| take(n, log[n]));
         }
-        Form::Bell(bell) if order > 2 && !bell.is_whole() => {
-            let log = mixture(bell.rule(bell.length).map(|(x, p)| (bell.sigma * x, 0.0, p)), term.mean, unit, order);
+        Form::Normal(gaussian) if order > 2 && !gaussian.is_whole() => {
+            let log = mixture(
+                gaussian.rule(gaussian.length).map(|(x, p)| (gaussian.sigma * x, 0.0, p)),
+                term.mean,
+                unit,
+                order,
+            );
             (2..=order).for_each(|n| take(n, log[n]));
         }
         _ => take(2, 0.5 * (term.deviation / unit).powi(2)),

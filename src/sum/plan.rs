@@ -119,8 +119,8 @@ pub(super) fn pass_cost(terms: &[Term]) -> f64 {
     let one = |term: &Term| match &term.form {
         Form::Uniform => 15.0,
         Form::Cells(pieces) => f64::from(15 * pieces.atoms + 30 * pieces.ramps),
-        Form::Bell(bell) => {
-            if bell.is_whole() {
+        Form::Normal(gaussian) => {
+            if gaussian.is_whole() {
                 100.0
             } else {
                 300.0
@@ -134,8 +134,8 @@ fn node_cost(terms: &[Term]) -> f64 {
     let one = |term: &Term| match &term.form {
         Form::Uniform => 0.7,
         Form::Cells(pieces) => 0.5 + 0.4 * f64::from(pieces.atoms) + 0.9 * f64::from(pieces.ramps),
-        Form::Bell(bell) => {
-            if bell.is_whole() {
+        Form::Normal(gaussian) => {
+            if gaussian.is_whole() {
                 15.0
             } else {
                 70.0
@@ -244,7 +244,7 @@ impl Plan {
         };
         // Where a term has point masses beside cells, the decay seen so far may not go on.
         let lasting = |term: &Term| {
-            term.envelope.lasting > 0.0 && matches!(term.counts(), (_, 1..) if !matches!(term.form, Form::Bell(_)))
+            term.envelope.lasting > 0.0 && matches!(term.counts(), (_, 1..) if !matches!(term.form, Form::Normal(_)))
         };
         let levels_off = terms.iter().any(lasting);
         let smooth = terms.iter().filter(|term| !lasting(term) && term.counts().1 > 0).count() + order;

@@ -1,6 +1,6 @@
 //! The smallest value with a given probability at or below it, by Newton's method inside a bracket.
 
-use super::bell::FLOOR;
+use super::normal_term::FLOOR;
 use super::{Sum, Tie};
 
 /// Doubles in order as integers, in which bisection ends within 64 steps.
@@ -29,7 +29,7 @@ impl Sum<'_> {
         // `high` meets the condition, and `low` does not.
         let (mut low, mut high) = (ends[0].next_down().next_down().max(f64::MIN), ends[1].min(f64::MAX));
         let (mut low_accurate, mut high_accurate) = (ends[0].is_finite(), ends[1].is_finite());
-        let as_normal = self.side.mean + self.side.deviation * crate::normal::quantile(target).max(-3.0);
+        let as_normal = self.side.mean + self.side.deviation * crate::numeric::normal::quantile(target).max(-3.0);
         let mut next = self.linear.unscaled(self.linear.center.high + sign * as_normal);
 
         for step in 0.. {

@@ -2,17 +2,18 @@
 
 use pulp::Arch;
 
-use super::bell::{Bell, FLOOR};
 use super::buffer::Buffer;
 use super::count::Lists;
 use super::lattice::Lattice;
 use super::linear::{Linear, Role, members};
+use super::normal_term::{FLOOR, NormalTerm};
 use super::plan::{Aim, Plan, pass_cost};
 use super::term::{Form, Term};
 use super::tree::{Manner, Part, Query, Ties, Tree};
 use super::wide::{Running, SMALLEST, Wide};
 use super::{Goal, TINY};
-use crate::{Result, normal};
+use crate::Result;
+use crate::numeric::normal;
 
 /// The work allowed for one value, in nanoseconds of a nominal machine, apart from what its size needs.
 const BUDGET: f64 = 1e9;
@@ -96,7 +97,7 @@ impl<'a> Side<'a> {
                     } else {
                         least.slop += term.span.high;
                     }
-                    if matches!(term.form, Form::Bell(_)) {
+                    if matches!(term.form, Form::Normal(_)) {
                         self.tolerance = 1e-6;
                     }
                 }
@@ -281,8 +282,8 @@ impl<'a> Side<'a> {
 }
 
 fn whole_normal<'a>(sigma: f64, owner: usize) -> Term<'a> {
-    let bell = Bell::whole(sigma);
-    Term::bell(bell, (sigma * bell.length).into(), owner)
+    let gaussian = NormalTerm::whole(sigma);
+    Term::normal(gaussian, (sigma * gaussian.length).into(), owner)
 }
 
 fn is_discrete(term: &Term) -> bool {

@@ -1,6 +1,6 @@
 //! One term `Y` of a sum, shifted to start at 0, and what it becomes under the tilt `exp(-c Y)`.
 
-use super::bell::Bell;
+use super::normal_term::NormalTerm;
 use super::wide::Wide;
 use crate::design::Cells;
 
@@ -22,7 +22,7 @@ pub(super) enum Form<'a> {
     #[default]
     Uniform,
     Cells(Pieces<'a>),
-    Bell(Bell),
+    Normal(NormalTerm),
 }
 
 /// Cells times a scale of either sign.
@@ -93,9 +93,9 @@ pub(super) struct Tilted {
 /// What bounds the tilted term's characteristic function.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Envelope {
-    /// For cells, `E[exp(-c Y)]`; for a bell, its logarithm; for a uniform term, `coth(c span / 2)`.
+    /// For cells, `E[exp(-c Y)]`; for a normal term, its logarithm; for a uniform term, `coth(c span / 2)`.
     pub norm: f64,
-    /// For cells, the share in point masses; for a bell, the weight of its whole normal.
+    /// For cells, the share in point masses; for a normal term, the weight of its whole normal.
     pub lasting: f64,
     /// The jumps of the density, in all.
     pub jumps: f64,
@@ -135,16 +135,16 @@ impl<'a> Term<'a> {
         Self { form: Form::Cells(pieces), span, owner, mean, deviation, envelope: Envelope::default() }
     }
 
-    pub fn bell(bell: Bell, span: Wide, owner: usize) -> Self {
-        let (mean, deviation) = bell.mean_and_deviation();
-        Self { form: Form::Bell(bell), span, owner, mean, deviation, envelope: Envelope::default() }
+    pub fn normal(gaussian: NormalTerm, span: Wide, owner: usize) -> Self {
+        let (mean, deviation) = gaussian.mean_and_deviation();
+        Self { form: Form::Normal(gaussian), span, owner, mean, deviation, envelope: Envelope::default() }
     }
 
     /// The point masses, and the other cells.
     pub fn counts(&self) -> (u32, u32) {
         match &self.form {
             Form::Cells(pieces) => (pieces.atoms, pieces.ramps),
-            Form::Uniform | Form::Bell(_) => (0, 1),
+            Form::Uniform | Form::Normal(_) => (0, 1),
         }
     }
 
@@ -158,7 +158,7 @@ impl<'a> Term<'a> {
                 Tilted { mass, log_mass: 0.0, mean, variance, envelope }
             }
             Form::Cells(pieces) => tilted_cells(pieces, c),
-            Form::Bell(bell) => bell.tilted(c),
+            Form::Normal(gaussian) => gaussian.tilted(c),
         }
     }
 
@@ -184,8 +184,8 @@ impl<'a> Term<'a> {
                 let bound = (rest * by_variation(height * rest / variation)).min(jumps / (1.0 + squared).sqrt());
                 (lasting + bound).powi(2)
             }
-            Form::Bell(bell) => {
-                let whole = lasting * (-0.5 * (c * bell.sigma * height).powi(2)).exp();
+            Form::Normal(gaussian) => {
+                let whole = lasting * (-0.5 * (c * gaussian.sigma * height).powi(2)).exp();
                 by_variation(height / variation).min(whole + jumps / height).powi(2)
             }
         }

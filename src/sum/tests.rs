@@ -1,10 +1,9 @@
-//! What the public interface cannot reach: the choice of instructions, the method used, and derivatives by the slope.
+//! What the public interface cannot reach: the choice of instructions, and the method used.
 
 use pulp::Arch;
 
 use super::lattice::Lattice;
 use super::{Goal, Parameters, Query, Sum, Tie};
-use crate::cuts::{LossGradient, cut_loss};
 use crate::design::{Design, Distribution};
 
 fn design(distributions: &[Distribution], k: usize) -> Design {
@@ -70,28 +69,5 @@ fn the_lattice_matches_the_tree() {
         let part = Lattice::new(tree, position).unwrap().solve(tree, &Query::cdf(position, 1.0)).unwrap();
         assert_near(&[part.value, part.slope], &[tails.below, tails.density], 1e-11);
         assert_near(&tree.moments, &moments, 1e-10);
-    }
-}
-
-#[test]
-fn derivatives_by_the_slope_hold_at_and_near_zero() {
-    let mut design = design(&mixed(), 10);
-    design.set_joint_cells(&[0, 5], &[&[-1.0, 0.0, 1.0][..]; 2], &[1.0, 0.5, 0.0, 3.0]).unwrap();
-    let entry = |at: usize| {
-        if at.is_multiple_of(11) {
-            1.0
-        } else if at == 49 || at == 94 {
-            0.6
-        } else {
-            0.0
-        }
-    };
-    design.set_correlation(&(0..100).map(entry).collect::<Vec<_>>()).unwrap();
-    for (i, size) in (0..5).flat_map(|i| [0.0, 1e-17, -0.4].map(|size| (i, size))) {
-        let at = |size: f64| -> [f64; 10] { std::array::from_fn(|j| if j == i { size } else { 0.7 }) };
-        let mut gradients = [LossGradient::default(); 10];
-        cut_loss(&design, &at(size), 2.0, Some(&mut gradients)).unwrap();
-        let loss = |step: f64| cut_loss(&design, &at(size + step), 2.0, None).unwrap().loss;
-        assert_near(&[gradients[i].q], &[(loss(1e-4) - loss(-1e-4)) / 2e-4], 1e-5);
     }
 }

@@ -96,7 +96,7 @@ pub(super) struct Tree<'a> {
 
 /// What the terms that remain add up to.
 #[derive(Clone, Copy)]
-struct Survey {
+struct Remainder {
     range: f64,
     widest: usize,
     /// About how many corners a position inside the range can need.
@@ -118,8 +118,8 @@ impl<'a> Tree<'a> {
     }
 
     #[inline]
-    fn survey(&self) -> Survey {
-        let mut survey = Survey { range: 0.0, widest: 0, corners: 1.0, cells: 0.0, continuous: false };
+    fn survey(&self) -> Remainder {
+        let mut survey = Remainder { range: 0.0, widest: 0, corners: 1.0, cells: 0.0, continuous: false };
         let (mut widest, mut most) = (0.0, 1.0_f64);
         for (at, term) in self.terms.iter().enumerate() {
             let (atoms, ramps) = term.counts();
@@ -128,7 +128,7 @@ impl<'a> Tree<'a> {
             }
             survey.range += term.span.high;
             survey.corners *=
-                f64::from(atoms + 2 * ramps) * if matches!(term.form, Form::Bell(_)) { 30.0 } else { 1.0 };
+                f64::from(atoms + 2 * ramps) * if matches!(term.form, Form::Normal(_)) { 30.0 } else { 1.0 };
             survey.cells += f64::from(atoms + ramps);
             survey.continuous |= ramps > 0;
             most = most.max(f64::from(atoms + ramps));
@@ -189,7 +189,7 @@ impl<'a> Tree<'a> {
     }
 
     #[inline(never)]
-    fn invert_or_expand(&mut self, query: &Query, survey: Survey) -> Option<Part> {
+    fn invert_or_expand(&mut self, query: &Query, survey: Remainder) -> Option<Part> {
         // The results of higher orders are about to be subtracted from one another.
         let aim = Aim { error: self.aim.error * if query.order > 0 { 0.1 } else { 1.0 }, ..self.aim };
         let plan = Plan::new(&mut self.terms, query, aim, self.budget);
@@ -238,19 +238,19 @@ impl<'a> Tree<'a> {
     }
 
     /// The term to take apart, if any can be.
-    fn choose(&self, query: &Query, survey: Survey) -> Option<usize> {
+    fn choose(&self, query: &Query, survey: Remainder) -> Option<usize> {
         if self.depth >= MAX_DEPTH || query.order >= MAX_ORDER {
             return None;
         }
         let widest = &self.terms[survey.widest];
-        let Form::Bell(bell) = &widest.form else { return Some(survey.widest) };
+        let Form::Normal(gaussian) = &widest.form else { return Some(survey.widest) };
         let others = self.terms.iter().enumerate().filter(|&(at, _)| at != survey.widest);
         let reach = others.clone().map(|(_, term)| term.span.high).sum();
         let lone_smooth = self.terms.len() == 2 && others.clone().all(|(_, term)| !matches!(term.form, Form::Cells(_)));
-        if lone_smooth || suits_taylor(bell, reach, query) {
+        if lone_smooth || suits_taylor(gaussian, reach, query) {
             return Some(survey.widest);
         }
-        // The others are too wide for a Taylor series of the bell. Cells can go first, as a mixture never cancels.
+        // The others are too wide for a Taylor series of the normal term. Cells can go first, as a mixture never cancels.
         let cells = others.filter(|(_, term)| matches!(term.form, Form::Cells(_)));
         cells.max_by(|a, b| a.1.span.high.total_cmp(&b.1.span.high)).map(|(at, _)| at)
     }
@@ -261,7 +261,7 @@ impl<'a> Tree<'a> {
         let result = match &term.form {
             Form::Uniform => self.expand_uniform(term.span, query),
             Form::Cells(pieces) => self.expand_cells(pieces, term.owner, query),
-            Form::Bell(bell) => self.expand_bell(bell, term.span, query),
+            Form::Normal(gaussian) => self.expand_normal(gaussian, term.span, query),
         };
         self.depth -= 1;
         self.terms.put_back(at, term);

@@ -4,9 +4,9 @@
 //! the mean product of the intervals' probabilities, with each variable drawn inside its own.
 
 use super::rows::Row;
-use super::tail::{dot, moved, norm};
 use super::terms::{Integrand, Method, Sample};
-use crate::normal;
+use crate::numeric::normal;
+use crate::numeric::{dot, moved, norm};
 
 /// A cut whose part outside the basis is shorter than this lies in the basis.
 const DEPENDENT: f64 = 1e-12;

@@ -3,7 +3,7 @@
 
 use super::rows::{Row, Rows, Variable};
 use crate::design::Shape;
-use crate::normal;
+use crate::numeric::normal;
 
 /// The variable that is integrated exactly.
 pub(super) struct Line {

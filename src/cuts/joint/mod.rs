@@ -8,7 +8,6 @@ mod gaussian;
 mod line;
 mod rows;
 mod scores;
-pub(crate) mod tail;
 mod terms;
 mod tilted;
 
@@ -20,8 +19,10 @@ use tilted::Tilted;
 
 use super::cut_loss;
 use crate::design::{Design, MAX_CORRELATED};
+use crate::numeric::norm;
+use crate::numeric::normal;
 use crate::sampling::mix;
-use crate::{Caveat, ErrorKind, Result, check, normal};
+use crate::{Caveat, ErrorKind, Result, check};
 
 /// The most cuts of a joint yield.
 pub(crate) const MAX_JOINT_CUTS: usize = 1000;
@@ -172,11 +173,7 @@ fn drop_certain(rows: &mut Rows) -> bool {
 /// The exact losses of cuts on independent variables.
 fn linear_losses(rows: &Rows, gaussian: bool) -> Result<Vec<Single>> {
     if gaussian {
-        return Ok(rows
-            .rows
-            .iter()
-            .map(|row| Single::exact(normal::cdf(-row.offset / tail::norm(&row.slopes))))
-            .collect());
+        return Ok(rows.rows.iter().map(|row| Single::exact(normal::cdf(-row.offset / norm(&row.slopes)))).collect());
     }
     let mut unit = Design::new(&vec![0.0; rows.variables.len()], &vec![1.0; rows.variables.len()])?;
     for (i, variable) in rows.variables.iter().enumerate() {

@@ -1,9 +1,9 @@
 //! Cuts as margins `offset + a·y` in the variables that matter, each scaled to be of order 1.
 
-use super::tail::dot;
 use crate::Result;
 use crate::design::{Design, Distribution, Shape};
 use crate::error::ensure;
+use crate::numeric::dot;
 
 /// What a column of coefficients multiplies: `mu`, or for a lognormal parameter `x / nominal - 1`.
 #[derive(Clone, Debug)]

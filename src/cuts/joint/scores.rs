@@ -3,10 +3,11 @@
 
 use super::line::{Line, WHOLE_LINE};
 use super::rows::{Rows, Variable};
-use super::tail::{Bell, Mixture, descend, dot};
 use super::terms::{Integrand, Method, Sample};
 use crate::design::{Correlation, Design};
-use crate::normal;
+use crate::numeric::dot;
+use crate::numeric::normal;
+use crate::sampling::importance::{GaussianComponent, Mixture, descend};
 use crate::sampling::{Sobol, Stream, mix};
 
 /// The points at each level of a descent, and in each refinement of its mixture.
@@ -93,7 +94,7 @@ impl<'a> Scores<'a> {
         let mut mixture =
             Mixture::for_region(&descent.points, descent.probability, REFINING_POINTS, &mut stream, fails);
         // For regions that the descent lost on its way.
-        mixture.add(0.1, Bell::all_around(k, normal::quantile(descent.probability.min(0.5))));
+        mixture.add(0.1, GaussianComponent::all_around(k, normal::quantile(descent.probability.min(0.5))));
         Ok(mixture)
     }
 }

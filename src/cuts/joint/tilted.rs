@@ -7,7 +7,7 @@ use super::line::{Line, WHOLE_LINE};
 use super::rows::{Row, Rows};
 use super::terms::{Integrand, Method, Sample};
 use crate::design::{Distribution, Shape};
-use crate::normal;
+use crate::numeric::normal;
 
 /// A normal tilted further than this past its end is drawn from an exponential, as its tail would underflow.
 const FAR: f64 = 25.0;

@@ -5,7 +5,7 @@
 
 use super::quantile::normal_scores;
 use crate::design::{Cells, Design, Shape};
-use crate::normal;
+use crate::numeric::normal;
 use crate::sampling::mix;
 
 /// The samples in a block.

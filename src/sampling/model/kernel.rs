@@ -38,7 +38,7 @@ impl<R> Table<R> {
 }
 
 /// One thread's counts of failures, kept by lane, and its scratch space.
-pub(super) struct Tally<S: Simd> {
+pub(super) struct FailureCounts<S: Simd> {
     any: u64,
     exact: Vec<S::u64s>,
     rough: Vec<S::u32s>,
@@ -46,7 +46,7 @@ pub(super) struct Tally<S: Simd> {
     patience: u32,
 }
 
-impl<S: Simd> Tally<S> {
+impl<S: Simd> FailureCounts<S> {
     /// Adds to `counts` and starts again. It must come before a 32-bit lane can overflow.
     pub(super) fn drain(&mut self, counts: &mut Counts) {
         counts.failures += std::mem::take(&mut self.any);
@@ -110,14 +110,14 @@ impl Kernel {
     }
 
     #[inline(always)]
-    pub(super) fn tally<S: Simd>(&self, simd: S, k: usize) -> Tally<S> {
+    pub(super) fn tally<S: Simd>(&self, simd: S, k: usize) -> FailureCounts<S> {
         let (exact, rough) = (vec![simd.splat_u64s(0); self.count()], vec![simd.splat_u32s(0); self.count()]);
-        Tally { any: 0, exact, rough, rows: vec![Row([0.0; BLOCK]); k], patience: 0 }
+        FailureCounts { any: 0, exact, rough, rows: vec![Row([0.0; BLOCK]); k], patience: 0 }
     }
 
     /// Counts the failures among the first `used` outcomes.
     #[inline(always)]
-    pub(super) fn judge<S: Simd>(&self, simd: S, rows: &mut [Row], used: usize, tally: &mut Tally<S>) {
+    pub(super) fn judge<S: Simd>(&self, simd: S, rows: &mut [Row], used: usize, tally: &mut FailureCounts<S>) {
         if used < BLOCK {
             // NaN makes every model NaN, which is beyond no limit.
             rows[0].0[used..].fill(f64::NAN);
@@ -152,7 +152,7 @@ impl Kernel {
         first: usize,
         rows: &[Row],
         error: f32,
-        tally: &mut Tally<S>,
+        tally: &mut FailureCounts<S>,
         failed: &mut Failed,
     ) {
         if tally.patience > 0 && error.is_finite() {
@@ -184,7 +184,7 @@ impl Kernel {
         simd: S,
         first: usize,
         error: f32,
-        tally: &mut Tally<S>,
+        tally: &mut FailureCounts<S>,
         failed: &mut Row<u32>,
     ) -> bool {
         let (coefficients, limits) = self.rough.group::<N>(first, tally.rows.len());

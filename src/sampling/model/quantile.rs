@@ -4,7 +4,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
 use super::draw::BLOCK;
-use crate::normal;
+use crate::numeric::normal;
 
 /// Numerator and denominator, lowest power first, for tails above 0.075.
 const MIDDLE: [[f64; 8]; 2] = [

@@ -4,7 +4,7 @@ use super::ascent::ascend;
 use super::trust::{Trust, reach};
 use crate::design::Design;
 use crate::sampling::Sobol;
-use crate::study::surrogate::Surrogate;
+use crate::surrogate::Surrogate;
 
 /// Below this loss too few outcomes fail to steer by, and they are spread out until the loss is the next.
 const SMALL_LOSS: f64 = 2e-3;

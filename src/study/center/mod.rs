@@ -5,13 +5,15 @@
 
 mod ascent;
 mod climb;
+pub(super) mod cuts;
+pub(super) mod gravity;
 mod trust;
 
-use super::estimate;
-use super::lab::{Ending, Lab};
-use super::surrogate::{Region, Surrogate, quadratic_terms};
 use crate::design::Design;
 use crate::sampling::Sobol;
+use crate::study::engine::{Ending, StudyContext};
+use crate::study::estimate;
+use crate::surrogate::{Region, Surrogate, quadratic_terms};
 use crate::{Caveat, Result};
 use climb::{Climb, Effort, climb};
 use trust::{HALF_WIDTH, Trust, reach};
@@ -31,56 +33,56 @@ pub(super) fn default_budget(design: &Design) -> usize {
     10 * quadratic_terms(design.parameters()) + 200
 }
 
-pub(super) async fn run(lab: &mut Lab) -> Ending {
-    lab.design.require_untuned("centering")?;
-    let trust = Trust::new(&lab.design);
-    let caveat = if trust.free().is_empty() { None } else { search(lab, trust).await? };
-    let mut design = lab.design.clone();
-    lab.publish(|report| design = report.design.clone());
-    let estimate = estimate::estimate(lab, &design, lab.remaining()).await?;
+pub(super) async fn run(context: &mut StudyContext) -> Ending {
+    context.design.require_untuned("centering")?;
+    let trust = Trust::new(&context.design);
+    let caveat = if trust.free().is_empty() { None } else { search(context, trust).await? };
+    let mut design = context.design.clone();
+    context.publish(|report| design = report.design.clone());
+    let estimate = estimate::estimate(context, &design, context.remaining()).await?;
     // A simulated pass overrules a model that expects none.
     let caveat = caveat.filter(|&caveat| caveat != Caveat::Infeasible || estimate.low == 0.0);
-    Ok(caveat.or(estimate::caveat(lab, &estimate)))
+    Ok(caveat.or(context.options.estimate.missed_width(&estimate)))
 }
 
 /// Publishes better and better designs, and leaves at least a quarter of the budget.
-async fn search(lab: &mut Lab, trust: Trust) -> Ending {
-    let (k, budget) = (lab.design.parameters(), lab.remaining());
+async fn search(context: &mut StudyContext, trust: Trust) -> Ending {
+    let (k, budget) = (context.design.parameters(), context.remaining());
     let terms = quadratic_terms(k);
     let most = budget - budget.div_ceil(4);
     // A fit takes only so many simulations. Unless the design is still moving, the rest serve the estimate better.
     let usual = most.min((15 * terms).max(4000));
-    if most + lab.known().count() < k + 2 {
+    if most + context.known().count() < k + 2 {
         return Ok(Some(Caveat::BudgetSpent));
     }
     let mut state = Search {
-        design: lab.design.clone(),
+        design: context.design.clone(),
         trust,
         inflation: 1.0,
         promise: None,
         drawn: 0,
-        sobol: Sobol::new(lab.next_seed()),
+        sobol: Sobol::new(context.next_seed()),
     };
-    let outcomes = Sobol::new(lab.next_seed());
+    let outcomes = Sobol::new(context.next_seed());
     let first = (usual / 6).min(2 * terms).max(k + 2);
-    let mut batch = first.saturating_sub(state.region().support(&lab.known()) as usize).min(most);
+    let mut batch = first.saturating_sub(state.region().support(&context.known().observations()) as usize).min(most);
     let (mut spent, mut guide) = (0, None);
     loop {
         let points = state.trials(batch, guide.as_ref())?;
-        lab.simulate(&points).await?;
+        context.simulate(&points).await?;
         spent += batch;
-        let (model, mut step) = state.propose(lab, outcomes);
+        let (model, mut step) = state.propose(context, outcomes);
         let moving = step.value < FAR || step.value - step.from > GAIN;
         let left = if moving && spent < 4 * usual { most } else { usual }.saturating_sub(spent);
         if left == 0 {
             step = climb(&model, &state.design, &state.trust, outcomes, FINE);
         }
         if guide.is_none() {
-            lab.record(&state.design, step.from);
+            context.record(&state.design, step.from);
         }
         state.take(&step);
-        lab.publish_design(&state.design);
-        lab.record(&state.design, step.value);
+        context.publish_design(&state.design);
+        context.record(&state.design, step.value);
         if left == 0 {
             return Ok(state.verdict(&step));
         }
@@ -149,8 +151,8 @@ impl Search {
 
     /// A new model and its step. If the new simulations show that the last step fell well short of its promise, this
     /// one is shorter, and if that step did harm it is taken back first.
-    fn propose(&mut self, lab: &Lab, outcomes: Sobol) -> (Surrogate, Climb) {
-        let mut model = Surrogate::fit(&lab.known(), &lab.specs, &self.region());
+    fn propose(&mut self, context: &StudyContext, outcomes: Sobol) -> (Surrogate, Climb) {
+        let mut model = Surrogate::fit(&context.known().observations(), &context.specs, &self.region());
         let mut step = climb(&model, &self.design, &self.trust, outcomes, ROUGH);
         if let Some((previous, from, promised)) = self.promise.take()
             && promised - from > GAIN
@@ -159,7 +161,7 @@ impl Search {
             self.trust.narrow();
             if step.from < 0.7 * from - GAIN {
                 self.design = previous;
-                model = Surrogate::fit(&lab.known(), &lab.specs, &self.region());
+                model = Surrogate::fit(&context.known().observations(), &context.specs, &self.region());
             }
             step = climb(&model, &self.design, &self.trust, outcomes, ROUGH);
         }

@@ -4,7 +4,7 @@
 //! while another is nearly right. A radius grows while its nominal keeps running into it, and shrinks otherwise.
 
 use crate::design::{Design, Shape};
-use crate::study::surrogate::Region;
+use crate::surrogate::Region;
 
 /// The half width of a uniform distribution in standard deviations.
 pub(super) const HALF_WIDTH: f64 = 1.732_050_807_568_877_2;

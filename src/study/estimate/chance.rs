@@ -4,7 +4,8 @@
 //! The three numbers are fitted to scores that were held out of the model. For a model that predicts nothing the
 //! chance is the same everywhere, and guided sampling becomes plain Monte Carlo.
 
-use crate::study::surrogate::{HeldOut, LOGIT_PER_SCORE, logistic};
+use crate::numeric::logistic;
+use crate::surrogate::{HeldOut, LOGIT_PER_SCORE};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Chance {

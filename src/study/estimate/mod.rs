@@ -1,18 +1,19 @@
 //! Yield estimation: plain Monte Carlo, and batches guided by a model that is refitted between them.
 
+mod batches;
 mod chance;
 mod pool;
-pub(super) mod public;
-mod tally;
+pub(super) mod rare;
+mod tuned;
 
-use super::lab::{Ending, Lab};
-use super::surrogate::{Region, Surrogate, quadratic_terms};
-use super::{Estimate, Options, rare, tuning};
 use crate::design::Design;
 use crate::sampling::Stream;
-use crate::{Caveat, Result, check};
+use crate::study::engine::{Ending, StudyContext};
+use crate::study::engine::{Estimate, Options};
+use crate::surrogate::{Region, Surrogate, quadratic_terms};
+use crate::{Result, check};
+use batches::Batches;
 use pool::Pool;
-use tally::Tally;
 
 /// The first batch of plain Monte Carlo. Later ones double the total.
 const FIRST_BATCH: usize = 100;
@@ -30,88 +31,80 @@ fn enough_for(width: f64) -> usize {
     (4.0 / (width * width) + 4.0 / width) as usize
 }
 
-pub(super) async fn run(lab: &mut Lab) -> Ending {
-    let estimate = estimate(lab, &lab.design.clone(), lab.remaining()).await?;
-    Ok(caveat(lab, &estimate))
+pub(super) async fn run(context: &mut StudyContext) -> Ending {
+    let estimate = estimate(context, &context.design.clone(), context.remaining()).await?;
+    Ok(context.options.estimate.missed_width(&estimate))
 }
 
-pub(super) async fn run_monte_carlo(lab: &mut Lab) -> Ending {
-    let (design, budget) = (lab.design.clone(), lab.remaining());
-    let estimate = if design.is_tuned() {
-        tuning::estimate(lab, &design, budget).await?
+pub(super) async fn run_monte_carlo(context: &mut StudyContext) -> Ending {
+    let (design, budget) = (context.design.clone(), context.remaining());
+    let estimate = if tuned::applies(&design) {
+        tuned::estimate(context, &design, budget).await?
     } else {
-        monte_carlo(lab, &design, budget).await?
+        monte_carlo(context, &design, budget).await?
     };
-    Ok(caveat(lab, &estimate))
-}
-
-/// `BudgetSpent` if the caller asked for a narrower interval.
-pub(super) fn caveat(lab: &Lab, estimate: &Estimate) -> Option<Caveat> {
-    (excess_width(lab, estimate)? > 1.0).then_some(Caveat::BudgetSpent)
-}
-
-/// The interval's width over the requested one.
-fn excess_width(lab: &Lab, estimate: &Estimate) -> Option<f64> {
-    lab.options.estimate.interval_width.map(|width| (estimate.loss_high - estimate.loss_low) / width)
+    Ok(context.options.estimate.missed_width(&estimate))
 }
 
 /// The best estimate of `design` from all known simulations and at most `budget` new ones, published as it goes.
 /// Every task that changes a design ends with this.
-pub(super) async fn estimate(lab: &mut Lab, design: &Design, budget: usize) -> Result<Estimate> {
-    if design.is_tuned() {
-        return tuning::estimate(lab, design, budget).await;
+pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget: usize) -> Result<Estimate> {
+    if tuned::applies(design) {
+        return tuned::estimate(context, design, budget).await;
     }
-    let (k, m) = (design.parameters(), lab.specs.responses());
+    let (k, m) = (design.parameters(), context.specs.responses());
     let region = Region::around(design);
-    let mut run = Run::new(lab, design, budget);
-    let foreseen = lab.options.estimate.interval_width.map_or(budget, enough_for).min(budget);
+    let mut run = Run::new(context, design, budget);
+    let foreseen = context.options.estimate.interval_width.map_or(budget, enough_for).min(budget);
     let training = (3 * quadratic_terms(k)).max(40).min((foreseen / 5).max(2 * k + 10));
-    let lacking = training.saturating_sub(region.support(&lab.known()) as usize);
+    let lacking = training.saturating_sub(region.support(&context.known().observations()) as usize);
     if 4 * lacking > training || budget == 0 {
-        run.sample(lab, if 3 * lacking > 2 * budget { budget } else { lacking }).await?;
+        run.sample(context, if 3 * lacking > 2 * budget { budget } else { lacking }).await?;
     }
-    let mut fitted = lab.known().count();
+    let mut fitted = context.known().count();
     if fitted <= k {
-        return run.finish_plainly(lab).await;
+        return run.finish_plainly(context).await;
     }
-    let mut model = run.fit(lab, &region);
-    while let Some(batch) = run.next_batch(lab, training) {
-        if 2 * lab.known().count() > 3 * fitted || run.tally.spent < LARGEST_BATCH && lab.known().count() > fitted {
-            (model, fitted) = (run.fit(lab, &region), lab.known().count());
+    let mut model = run.fit(context, &region);
+    while let Some(batch) = run.next_batch(context, training) {
+        if 2 * context.known().count() > 3 * fitted
+            || run.batches.spent < LARGEST_BATCH && context.known().count() > fitted
+        {
+            (model, fitted) = (run.fit(context, &region), context.known().count());
         }
-        let pool = Pool::new(&model, design, m, batch, lab.next_seed())?;
-        let (spent, left) = (run.tally.spent, budget - run.tally.spent);
+        let pool = Pool::new(&model, design, m, batch, context.next_seed())?;
+        let (spent, left) = (run.batches.spent, budget - run.batches.spent);
         // Sampling alone narrows the interval to about 4 / budget.
-        let within_reach = lab.options.estimate.interval_width.is_some_and(|width| width * budget as f64 > 8.0);
-        if run.tally.failures == 0 && pool.loss * (budget as f64) < 1.0 && !within_reach {
+        let within_reach = context.options.estimate.interval_width.is_some_and(|width| width * budget as f64 > 8.0);
+        if run.batches.failures == 0 && pool.loss * (budget as f64) < 1.0 && !within_reach {
             // The model may have missed an island of failure, so plain samples get their chance first.
             let plain = (budget / 5).saturating_sub(spent);
             if left - plain >= rare::least_budget(design) {
                 if plain == 0 {
-                    run.estimate = rare::estimate(lab, design, left).await?;
+                    run.estimate = rare::estimate(context, design, left).await?;
                     break;
                 }
-                run.sample(lab, plain).await?;
+                run.sample(context, plain).await?;
                 continue;
             }
         }
-        let horizon = if lab.options.estimate.interval_width.is_some() { 2 * (spent + batch) } else { budget };
+        let horizon = if context.options.estimate.interval_width.is_some() { 2 * (spent + batch) } else { budget };
         let draw = pool.draw(batch, horizon.min(budget));
-        let responses = lab.simulate(&draw.points).await?;
-        let part = pool.correct(draw, &lab.specs, &responses);
-        run.tally.add_guided(&lab.specs, &responses, part);
-        run.publish(lab);
+        let responses = context.simulate(&draw.points).await?;
+        let part = pool.correct(draw, &context.specs, &responses);
+        run.batches.add_guided(&context.specs, &responses, part);
+        run.publish(context);
     }
     run.estimate.contributions = run.contributions;
-    lab.publish(|report| report.estimate = Some(run.estimate.clone()));
+    context.publish(|report| report.estimate = Some(run.estimate.clone()));
     Ok(run.estimate)
 }
 
 /// Plain Monte Carlo with at most `budget` simulations, published as it goes.
-pub(super) async fn monte_carlo(lab: &mut Lab, design: &Design, budget: usize) -> Result<Estimate> {
-    let mut run = Run::new(lab, design, budget);
-    run.sample(lab, budget.min(FIRST_BATCH)).await?;
-    run.finish_plainly(lab).await
+pub(super) async fn monte_carlo(context: &mut StudyContext, design: &Design, budget: usize) -> Result<Estimate> {
+    let mut run = Run::new(context, design, budget);
+    run.sample(context, budget.min(FIRST_BATCH)).await?;
+    run.finish_plainly(context).await
 }
 
 /// An estimate in the making.
@@ -120,24 +113,24 @@ struct Run<'a> {
     budget: usize,
     largest_batch: usize,
     stream: Stream,
-    tally: Tally,
+    batches: Batches,
     estimate: Estimate,
     contributions: Vec<f64>,
 }
 
 impl<'a> Run<'a> {
-    fn new(lab: &mut Lab, design: &'a Design, budget: usize) -> Self {
-        let (k, m) = (design.parameters(), lab.specs.responses());
-        let (tally, stream) = (Tally::new(m), Stream::new(lab.next_seed()));
+    fn new(context: &mut StudyContext, design: &'a Design, budget: usize) -> Self {
+        let (k, m) = (design.parameters(), context.specs.responses());
+        let (batches, stream) = (Batches::new(m), Stream::new(context.next_seed()));
         let largest_batch = LARGEST_BATCH.min(BATCH_VALUES / (k + m));
-        Self { design, budget, largest_batch, stream, estimate: tally.estimate(), tally, contributions: Vec::new() }
+        Self { design, budget, largest_batch, stream, estimate: batches.estimate(), batches, contributions: Vec::new() }
     }
 
     /// The size of the next batch; `None` once the budget is spent or the requested width is reached. Batches double
     /// the total or aim just past that width, so there are few chances to stop on a lucky interval.
-    fn next_batch(&self, lab: &Lab, least: usize) -> Option<usize> {
-        let (spent, left) = (self.tally.spent, self.budget - self.tally.spent);
-        let batch = match excess_width(lab, &self.estimate) {
+    fn next_batch(&self, context: &StudyContext, least: usize) -> Option<usize> {
+        let (spent, left) = (self.batches.spent, self.budget - self.batches.spent);
+        let batch = match context.options.estimate.excess_width(&self.estimate) {
             Some(excess) if excess <= 1.0 && spent > 0 => return None,
             Some(excess) => (spent as f64 * (1.1 * excess.min(2.0).powi(2) - 1.0).clamp(0.2, 1.0)) as usize,
             None => spent.max(left / 8),
@@ -147,15 +140,15 @@ impl<'a> Run<'a> {
     }
 
     /// Simulates `count` independent outcomes.
-    async fn sample(&mut self, lab: &mut Lab, mut count: usize) -> Result<()> {
+    async fn sample(&mut self, context: &mut StudyContext, mut count: usize) -> Result<()> {
         loop {
             let batch = count.min(self.largest_batch);
             let mut points = check::filled("points", 0.0, batch * self.design.parameters())?;
             self.stream.fill_mu(self.design, &mut points);
             self.design.place(&mut points);
-            let responses = lab.simulate(&points).await?;
-            self.tally.add_plain(&lab.specs, &responses);
-            self.publish(lab);
+            let responses = context.simulate(&points).await?;
+            self.batches.add_plain(&context.specs, &responses);
+            self.publish(context);
             count -= batch;
             if count == 0 {
                 return Ok(());
@@ -163,21 +156,21 @@ impl<'a> Run<'a> {
         }
     }
 
-    async fn finish_plainly(mut self, lab: &mut Lab) -> Result<Estimate> {
-        while let Some(batch) = self.next_batch(lab, 1) {
-            self.sample(lab, batch).await?;
+    async fn finish_plainly(mut self, context: &mut StudyContext) -> Result<Estimate> {
+        while let Some(batch) = self.next_batch(context, 1) {
+            self.sample(context, batch).await?;
         }
         Ok(self.estimate)
     }
 
-    fn fit(&mut self, lab: &Lab, region: &Region) -> Surrogate {
-        let model = Surrogate::fit(&lab.known(), &lab.specs, region);
+    fn fit(&mut self, context: &StudyContext, region: &Region) -> Surrogate {
+        let model = Surrogate::fit(&context.known().observations(), &context.specs, region);
         self.contributions = model.contributions(self.design);
         model
     }
 
-    fn publish(&mut self, lab: &Lab) {
-        self.estimate = Estimate { contributions: self.contributions.clone(), ..self.tally.estimate() };
-        lab.publish_estimate(self.design, &self.estimate);
+    fn publish(&mut self, context: &StudyContext) {
+        self.estimate = Estimate { contributions: self.contributions.clone(), ..self.batches.estimate() };
+        context.publish_estimate(self.design, &self.estimate);
     }
 }

@@ -4,12 +4,12 @@
 //! probability `π[i]`. Then `loss = (Σ p + Σ over those simulated of (failed - p) / π) / M` is unbiased whatever the
 //! model, since the model was fixed before the outcomes were drawn.
 
+use super::batches::{Part, unseen_share};
 use super::chance::Chance;
-use super::tally::{Part, unseen_share};
 use crate::design::Design;
+use crate::design::Specs;
 use crate::sampling::{Sobol, Stream, mix};
-use crate::study::Specs;
-use crate::study::surrogate::Surrogate;
+use crate::surrogate::Surrogate;
 use crate::{Result, check};
 
 /// The outcomes that the model predicts for each one simulated.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::error::ensure;
-use crate::study::lab::Lab;
+use crate::study::engine::StudyContext;
 use crate::{Result, check};
 
 /// How often a corner may move after a neighbour turns out to be more extreme.
@@ -33,10 +33,10 @@ pub(super) struct Corners {
     responses: HashMap<Place, Vec<f64>>,
 }
 
-pub(super) fn point(lab: &Lab, place: &[i8]) -> Vec<f64> {
+pub(super) fn point(context: &StudyContext, place: &[i8]) -> Vec<f64> {
     let value = |(i, &side): (usize, &i8)| {
-        let (low, high) = lab.design.distribution(i).extremes();
-        lab.design.value(i, [low, 0.5 * (low + high), high][(side + 1) as usize])
+        let (low, high) = context.design.distribution(i).extremes();
+        context.design.value(i, [low, 0.5 * (low + high), high][(side + 1) as usize])
     };
     place.iter().enumerate().map(value).collect()
 }
@@ -48,13 +48,13 @@ fn with(place: &[i8], i: usize, side: i8) -> Place {
 }
 
 impl Corners {
-    pub(super) async fn search(lab: &mut Lab) -> Result<Vec<Range>> {
-        let (k, m) = (lab.design.parameters(), lab.specs.responses());
-        let (low, high) = (point(lab, &vec![-1; k]), point(lab, &vec![1; k]));
+    pub(super) async fn search(context: &mut StudyContext) -> Result<Vec<Range>> {
+        let (k, m) = (context.design.parameters(), context.specs.responses());
+        let (low, high) = (point(context, &vec![-1; k]), point(context, &vec![1; k]));
         let mut corners = Self { varying: (0..k).filter(|&i| low[i] < high[i]).collect(), responses: HashMap::new() };
         let middle = vec![0; k];
         let axes = corners.varying.iter().flat_map(|&i| [with(&middle, i, -1), with(&middle, i, 1)]);
-        corners.simulate(lab, std::iter::once(middle.clone()).chain(axes).collect()).await?;
+        corners.simulate(context, std::iter::once(middle.clone()).chain(axes).collect()).await?;
 
         let (mut monotonic, mut places) = (vec![true; m], Vec::new());
         for (j, monotonic) in monotonic.iter_mut().enumerate() {
@@ -75,7 +75,7 @@ impl Corners {
             let mut distinct: Vec<&Place> = places.iter().flatten().collect();
             distinct.sort();
             distinct.dedup();
-            corners.simulate(lab, distinct.into_iter().flat_map(around).collect()).await?;
+            corners.simulate(context, distinct.into_iter().flat_map(around).collect()).await?;
             for (j, ends) in places.iter_mut().enumerate() {
                 for (corner, outward) in ends.iter_mut().zip([-1.0, 1.0]) {
                     let Extreme { differentials, value, .. } = corners.extreme(corner, j, outward);
@@ -109,20 +109,20 @@ impl Corners {
         Extreme { corner: corner.clone(), value, differentials }
     }
 
-    async fn simulate(&mut self, lab: &mut Lab, mut places: Vec<Place>) -> Result<()> {
+    async fn simulate(&mut self, context: &mut StudyContext, mut places: Vec<Place>) -> Result<()> {
         places.retain(|place| !self.responses.contains_key(place));
         places.sort();
         places.dedup();
-        let needed = lab.used + places.len();
+        let needed = context.used + places.len();
         ensure!(
-            needed <= lab.budget,
+            needed <= context.budget,
             Size,
             "max_simulations is {}; Porter's procedure needs {needed} or more",
-            lab.budget
+            context.budget
         );
-        let points: Vec<f64> = places.iter().flat_map(|place| point(lab, place)).collect();
-        let responses = lab.simulate(&points).await?;
-        for (place, row) in places.into_iter().zip(responses.chunks_exact(lab.specs.responses())) {
+        let points: Vec<f64> = places.iter().flat_map(|place| point(context, place)).collect();
+        let responses = context.simulate(&points).await?;
+        for (place, row) in places.into_iter().zip(responses.chunks_exact(context.specs.responses())) {
             let rule = "a number within 1e300 at every corner, for Porter's procedure";
             check::each("responses", row, rule, |response| response.abs() <= 1e300)?;
             self.responses.insert(place, row.to_vec());

@@ -2,16 +2,14 @@
 //! `f* = worst - sum of p[i] * (share of parameter i's range by which it is off that corner)`, take the exact
 //! distribution of `f*`, and bend it through the true values at mid-range and the best corner.
 
-pub(super) mod public;
-
 mod arc;
 mod corners;
 
 use self::arc::Arc;
 use self::corners::{Corners, MOVES, Range};
-use self::public::{PorterReport, PorterResponse, Side};
-use super::lab::{Ending, Lab};
 use crate::design::{Design, Distribution, Shape};
+use crate::study::engine::{Ending, StudyContext};
+use crate::study::engine::{PorterReport, PorterResponse, Side};
 use crate::{Caveat, Result, porter};
 
 /// How far into an unbounded tail the curve reaches, unless the risk lies further.
@@ -25,19 +23,19 @@ pub(super) fn default_budget(design: &Design, responses: usize) -> usize {
     2 * k + 1 + 2 * responses * (k + 1) * (MOVES + 1)
 }
 
-pub(super) async fn run(lab: &mut Lab) -> Ending {
-    lab.design.require_untuned("Porter's procedure")?;
-    let unit = unit_design(&lab.design)?;
+pub(super) async fn run(context: &mut StudyContext) -> Ending {
+    context.design.require_untuned("Porter's procedure")?;
+    let unit = unit_design(&context.design)?;
     // A design that the kernel cannot honour is refused before any simulation is paid for.
     porter::cdf(&unit, &vec![1.0; unit.parameters()], 0.0, &[0.0], None, None, None)?;
 
     let (mut report, mut caveat) = (PorterReport::default(), None);
-    for (j, range) in Corners::search(lab).await?.iter().enumerate() {
-        let (response, inaccurate) = analyse(lab, &unit, j, range)?;
+    for (j, range) in Corners::search(context).await?.iter().enumerate() {
+        let (response, inaccurate) = analyse(context, &unit, j, range)?;
         caveat = if response.monotonic { caveat.or(inaccurate) } else { Some(Caveat::NotMonotonic) };
         report.responses.push(response);
     }
-    lab.publish(|all| all.porter = Some(report));
+    context.publish(|all| all.porter = Some(report));
     Ok(caveat)
 }
 
@@ -56,10 +54,12 @@ fn unit_design(design: &Design) -> Result<Design> {
     Ok(unit)
 }
 
-fn analyse(lab: &Lab, unit: &Design, j: usize, range: &Range) -> Result<(PorterResponse, Option<Caveat>)> {
-    let options = &lab.options.porter;
+fn analyse(context: &StudyContext, unit: &Design, j: usize, range: &Range) -> Result<(PorterResponse, Option<Caveat>)> {
+    let options = &context.options.porter;
     let highest_is_worst = match options.worst_side {
-        Side::FromSpecs => lab.specs.upper()[j] - range.highest.value <= range.lowest.value - lab.specs.lower()[j],
+        Side::FromSpecs => {
+            context.specs.upper()[j] - range.highest.value <= range.lowest.value - context.specs.lower()[j]
+        }
         side => side == Side::Highest,
     };
     let (worst, best, outward) =
@@ -70,7 +70,7 @@ fn analyse(lab: &Lab, unit: &Design, j: usize, range: &Range) -> Result<(PorterR
         worst_case: worst.value,
         best_case: best.value,
         probable_worst_case: worst.value,
-        worst_corner: corners::point(lab, &worst.corner),
+        worst_corner: corners::point(context, &worst.corner),
         differentials: p.clone(),
         ranks: (0..p.len())
             .map(|i| 1 + (0..p.len()).filter(|&o| p[o] > p[i] || (p[o] == p[i] && o < i)).count())

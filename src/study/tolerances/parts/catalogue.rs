@@ -3,8 +3,8 @@
 use super::series;
 use crate::design::Design;
 use crate::error::ensure;
-use crate::study::ToleranceOptions;
-use crate::study::tolerances::space::{self, Limits, keeps_sign, size};
+use crate::study::engine::ToleranceOptions;
+use crate::study::search::space::{self, Limits, keeps_sign, size};
 use crate::{Result, check};
 
 /// The most parameters and listed tolerances together.

@@ -10,27 +10,27 @@ mod series;
 mod tree;
 mod vertices;
 
-use super::public::Cost;
-use super::space::with_tolerances;
 use crate::Result;
 use crate::error::ensure;
-use crate::study::lab::{Ending, Lab};
+use crate::study::engine::Cost;
+use crate::study::engine::{Ending, StudyContext};
+use crate::study::search::space::with_tolerances;
 use catalogue::{Catalogue, Choice, Grade};
 
-pub(super) async fn run(lab: &mut Lab) -> Ending {
-    lab.design.require_untuned("the choice of parts")?;
-    let options = &lab.options.tolerances;
+pub(super) async fn run(context: &mut StudyContext) -> Ending {
+    context.design.require_untuned("the choice of parts")?;
+    let options = &context.options.tolerances;
     let priced = options.cost == Cost::default() && options.cost_weights.is_empty();
     ensure!(priced, Unsupported, "cost or cost_weights is set, but the cost of parts is the sum of part_prices");
-    let grades = catalogue::grades(&lab.design, options)?;
+    let grades = catalogue::grades(&context.design, options)?;
     let limits = catalogue::limits(&grades);
-    let start = with_tolerances(&lab.design, &limits, |i| lab.design.tolerance()[i])?;
+    let start = with_tolerances(&context.design, &limits, |i| context.design.tolerance()[i])?;
     let catalogue = Catalogue::new(&start, &start, &grades, &options.series);
-    publish(lab, &catalogue, &catalogue.safest())?;
-    lab.options.tolerances.cost_weights = grades.iter().zip(&limits).map(|(g, &l)| weight(g, l)).collect();
-    match lab.options.tolerances.min_yield {
-        1.0 => vertices::run(lab, &grades, &limits, &start).await,
-        required => sampled::run(lab, &grades, &limits, &start, 1.0 - required).await,
+    publish(context, &catalogue, &catalogue.safest())?;
+    context.options.tolerances.cost_weights = grades.iter().zip(&limits).map(|(g, &l)| weight(g, l)).collect();
+    match context.options.tolerances.min_yield {
+        1.0 => vertices::run(context, &grades, &limits, &start).await,
+        required => sampled::run(context, &grades, &limits, &start, 1.0 - required).await,
     }
 }
 
@@ -40,15 +40,15 @@ fn weight(grades: &[Grade], (tightest, widest): (f64, f64)) -> f64 {
     if tightest < widest { saving * tightest / (1.0 - tightest / widest) } else { 0.0 }
 }
 
-fn publish(lab: &Lab, catalogue: &Catalogue, choice: &Choice) -> Result<()> {
-    super::cost::publish(lab, &catalogue.design(choice)?, catalogue.price(&choice.grades));
+fn publish(context: &StudyContext, catalogue: &Catalogue, choice: &Choice) -> Result<()> {
+    crate::study::search::cost::publish(context, &catalogue.design(choice)?, catalogue.price(&choice.grades));
     Ok(())
 }
 
 /// Ends with the nearest miss.
-async fn give_up(lab: &mut Lab, catalogue: &Catalogue, budget: usize) -> Ending {
+async fn give_up(context: &mut StudyContext, catalogue: &Catalogue, budget: usize) -> Ending {
     let choice = catalogue.safest();
-    publish(lab, catalogue, &choice)?;
-    crate::study::estimate::estimate(lab, &catalogue.design(&choice)?, budget.min(lab.remaining())).await?;
+    publish(context, catalogue, &choice)?;
+    crate::study::estimate::estimate(context, &catalogue.design(&choice)?, budget.min(context.remaining())).await?;
     Ok(Some(crate::Caveat::Infeasible))
 }

@@ -4,13 +4,14 @@
 use super::catalogue::{Catalogue, Choice, Grade};
 use super::tree::{Cut, Pass, Tree};
 use crate::design::Design;
-use crate::study::Estimate;
+use crate::numeric::{log_odds, logistic};
+use crate::study::engine::Estimate;
+use crate::study::engine::{Ending, StudyContext};
 use crate::study::estimate::estimate;
-use crate::study::lab::{Ending, Lab};
-use crate::study::surrogate::{logistic, quadratic_terms};
-use crate::study::tolerances::guide::{FAIR, FINE, Goal, Guide, log_odds};
-use crate::study::tolerances::space::{Limits, Space, with_tolerances};
+use crate::study::search::space::{Limits, Space, with_tolerances};
+use crate::study::search::yield_model::{FAIR, FINE, Goal, YieldModel};
 use crate::study::tolerances::statistical::{Climb, estimate_size, verdict};
+use crate::surrogate::quadratic_terms;
 use crate::{Caveat, Result};
 
 /// The most choices in a row that may fail on one model.
@@ -19,12 +20,18 @@ const MOST_MISSES: usize = 6;
 /// spans the steps of the series, and on the first again.
 const BENEFITS: [f64; 3] = [0.0, 0.2, 0.05];
 
-pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, start: &Design, allowed: f64) -> Ending {
-    let (series, k) = (lab.options.tolerances.series.clone(), start.parameters());
-    let climb = Climb::run(lab, limits, start, Goal::Loss(allowed), 2 * lab.remaining() / 3).await?;
+pub(super) async fn run(
+    context: &mut StudyContext,
+    grades: &[Vec<Grade>],
+    limits: &Limits,
+    start: &Design,
+    allowed: f64,
+) -> Ending {
+    let (series, k) = (context.options.tolerances.series.clone(), start.parameters());
+    let climb = Climb::run(context, limits, start, Goal::Loss(allowed), 2 * context.remaining() / 3).await?;
     let (space, catalogue) = (climb.space, Catalogue::new(&climb.design, start, grades, &series));
-    super::publish(lab, &catalogue, &catalogue.safest())?;
-    let size = estimate_size(lab).min(lab.remaining().div_ceil(3));
+    super::publish(context, &catalogue, &catalogue.safest())?;
+    let size = estimate_size(context).min(context.remaining().div_ceil(3));
     let batch = (2 * quadratic_terms(k) + 8 * k).min(size / 2);
     // Choices lie around the anchor, so a model must see past its tolerances.
     let anchor = &catalogue.anchor;
@@ -34,14 +41,14 @@ pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, s
         let step = series.get(i).filter(|&&n| n > 0 && tolerance > 0.0).map_or(0.0, |&n| 2.0 * unit / n as f64);
         ((1.4 * tolerance).min(limits[i].1) + step).min(0.8 * unit).max(tolerance)
     })?;
-    Guide::train(None, lab, &space, &wider, (2 * batch).min(lab.remaining() / 4)).await?;
-    let (mut home, mut inner) = (Guide::fit(lab, &space, anchor, allowed, FAIR), anchor.clone());
+    YieldModel::train(None, context, &space, &wider, (2 * batch).min(context.remaining() / 4)).await?;
+    let (mut home, mut inner) = (YieldModel::fit(context, &space, anchor, allowed, FAIR), anchor.clone());
 
     let (mut tried, mut best) = (Vec::new(), None::<(Choice, Estimate)>);
     let (mut caveat, mut stage, mut misses) = (Some(Caveat::BudgetSpent), 0, 0);
-    while stage < BENEFITS.len() && lab.remaining() >= (batch + size).max(1) {
+    while stage < BENEFITS.len() && context.remaining() >= (batch + size).max(1) {
         let ceiling = best.as_ref().map_or(f64::INFINITY, |best| catalogue.price(&best.0.grades));
-        let across = (stage == 1).then(|| Guide::fit_across(lab, &space, &wider, &inner, allowed, FAIR));
+        let across = (stage == 1).then(|| YieldModel::fit_across(context, &space, &wider, &inner, allowed, FAIR));
         let (guide, odds) = (across.as_ref().unwrap_or(&home), log_odds(allowed) - BENEFITS[stage]);
         let mut advisor =
             Advisor { catalogue: &catalogue, space: &space, guide, inner: &inner, odds, cuts: Vec::new() };
@@ -54,29 +61,30 @@ pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, s
             continue;
         };
         let design = catalogue.design(&choice)?;
-        Guide::train(Some(guide), lab, &space, &design, batch).await?;
-        let close = Guide::fit(lab, &space, &design, allowed, FINE);
+        YieldModel::train(Some(guide), context, &space, &design, batch).await?;
+        let close = YieldModel::fit(context, &space, &design, allowed, FINE);
         tried.push(choice.clone());
         misses += 1;
         if close.sharp(&design) < log_odds(allowed) - 0.5 * BENEFITS[2] {
             continue;
         }
-        super::publish(lab, &catalogue, &choice)?;
-        let found = estimate(lab, &design, size).await?;
+        super::publish(context, &catalogue, &choice)?;
+        let found = estimate(context, &design, size).await?;
         if found.loss <= allowed {
-            (home, inner, best) = (Guide::fit(lab, &space, &design, allowed, FAIR), design, Some((choice, found)));
+            (home, inner, best) =
+                (YieldModel::fit(context, &space, &design, allowed, FAIR), design, Some((choice, found)));
             (caveat, stage, misses) = (Some(Caveat::BudgetSpent), 0, 0);
         } else if let Some((choice, found)) = &best {
-            super::publish(lab, &catalogue, choice)?;
-            lab.publish_estimate(&catalogue.design(choice)?, found);
+            super::publish(context, &catalogue, choice)?;
+            context.publish_estimate(&catalogue.design(choice)?, found);
         }
     }
     if let Some((_, found)) = best {
         return Ok(verdict(&found, allowed).or(caveat));
     }
     let safest = catalogue.safest();
-    super::publish(lab, &catalogue, &safest)?;
-    let found = estimate(lab, &catalogue.design(&safest)?, size.min(lab.remaining())).await?;
+    super::publish(context, &catalogue, &safest)?;
+    let found = estimate(context, &catalogue.design(&safest)?, size.min(context.remaining())).await?;
     Ok(Some(if found.loss <= allowed { caveat.unwrap_or(Caveat::Stalled) } else { Caveat::Infeasible }))
 }
 
@@ -84,7 +92,7 @@ pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, s
 struct Advisor<'a> {
     catalogue: &'a Catalogue,
     space: &'a Space,
-    guide: &'a Guide,
+    guide: &'a YieldModel,
     /// A design that has about the required yield, or more.
     inner: &'a Design,
     /// The log odds that a choice must have.

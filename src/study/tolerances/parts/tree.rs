@@ -6,7 +6,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::catalogue::{Catalogue, Choice};
-use crate::study::tolerances::qp::{Program, Row};
+use crate::numeric::program::{Program, Row};
 
 /// The curvature that makes the linear program strictly convex, beside prices that span 1.
 const CURVATURE: f64 = 1e-5;

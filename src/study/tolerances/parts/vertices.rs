@@ -3,33 +3,35 @@
 use super::catalogue::{Catalogue, Choice, Grade};
 use super::tree::{Cut, Pass, Tree};
 use crate::design::Design;
-use crate::study::lab::{Ending, Lab};
-use crate::study::tolerances::audit::{Cube, Survey};
-use crate::study::tolerances::bench::{Bench, Corner, Halting, unless_spent};
-use crate::study::tolerances::descent::Descent;
-use crate::study::tolerances::space::Limits;
-use crate::study::tolerances::worst_case::{Search, closing_budget, conclude};
+use crate::study::engine::{Ending, StudyContext};
+use crate::study::evaluate::vertices::{Corner, Halting, VertexEvaluator, unless_spent};
+use crate::study::search::space::Limits;
+use crate::study::tolerances::worst_case::descent::Descent;
+use crate::study::tolerances::worst_case::vertex_search::{ToleranceBox, VertexSearch};
+use crate::study::tolerances::worst_case::{Minimisation, closing_budget, conclude};
 use crate::{Caveat, Result};
 
 /// The most proposals that a lenient pass examines.
 const MOST_DOUBTS: usize = 200;
 
-pub(super) async fn run(lab: &mut Lab, grades: &[Vec<Grade>], limits: &Limits, start: &Design) -> Ending {
-    let (closing, series) = (closing_budget(lab), lab.options.tolerances.series.clone());
-    let bench = Bench::new(lab)?.leaving(closing);
-    let Some(mut search) = Search::begin(lab, bench, limits, start).await? else {
-        return super::give_up(lab, &Catalogue::new(start, start, grades, &series), closing).await;
+pub(super) async fn run(context: &mut StudyContext, grades: &[Vec<Grade>], limits: &Limits, start: &Design) -> Ending {
+    let (closing, series) = (closing_budget(context), context.options.tolerances.series.clone());
+    let evaluator = VertexEvaluator::new(context)?.leaving(closing);
+    let Some(mut search) = Minimisation::begin(context, evaluator, limits, start).await? else {
+        return super::give_up(context, &Catalogue::new(start, start, grades, &series), closing).await;
     };
-    search.descent.bench.reserve = closing + 2 * (lab.remaining() - closing) / 3;
-    unless_spent(search.descend(lab, None).await)?;
-    search.descent.bench.reserve = closing;
+    search.descent.evaluator.reserve = closing + 2 * (context.remaining() - closing) / 3;
+    unless_spent(search.descend(context, None).await)?;
+    search.descent.evaluator.reserve = closing;
     let catalogue = Catalogue::new(&search.descent.design, start, grades, &series);
-    super::publish(lab, &catalogue, &catalogue.safest())?;
+    super::publish(context, &catalogue, &catalogue.safest())?;
     let mut judge =
         Judge { catalogue: &catalogue, anchor: search.descent, cuts: Vec::new(), vertices: Vec::new(), best: None };
-    let caveat = unless_spent(judge.search(lab).await)?.unwrap_or(Some(Caveat::BudgetSpent));
-    let Some((choice, descent, survey)) = judge.best else { return super::give_up(lab, &catalogue, closing).await };
-    Ok(conclude(lab, descent, survey, catalogue.price(&choice.grades)).await?.or(caveat))
+    let caveat = unless_spent(judge.search(context).await)?.unwrap_or(Some(Caveat::BudgetSpent));
+    let Some((choice, descent, visited)) = judge.best else {
+        return super::give_up(context, &catalogue, closing).await;
+    };
+    Ok(conclude(context, descent, visited, catalogue.price(&choice.grades)).await?.or(caveat))
 }
 
 struct Judge<'a> {
@@ -38,20 +40,20 @@ struct Judge<'a> {
     cuts: Vec<Cut>,
     /// For each cut, the vertex at which it is least.
     vertices: Vec<Vec<f64>>,
-    best: Option<(Choice, Descent, Survey)>,
+    best: Option<(Choice, Descent, VertexSearch)>,
 }
 
 impl Judge<'_> {
-    async fn search(&mut self, lab: &mut Lab) -> Halting<Option<Caveat>> {
-        let near = |c: &usize| self.anchor.bench.least(&self.anchor.corners[*c].margins) < 0.1;
+    async fn search(&mut self, context: &mut StudyContext) -> Halting<Option<Caveat>> {
+        let near = |c: &usize| self.anchor.evaluator.least(&self.anchor.corners[*c].margins) < 0.1;
         let binding: Vec<usize> = (0..self.anchor.corners.len()).filter(near).collect();
-        self.anchor.refresh(lab, &binding).await?;
+        self.anchor.refresh(context, &binding).await?;
         for c in binding {
             self.cut(&self.anchor.design.clone(), &self.anchor.corners[c].clone(), 0.1)?;
         }
         let mut tree = Tree::new(self.catalogue, Pass::Strict);
         while let Some(choice) = tree.next(&self.cuts, self.ceiling()) {
-            self.examine(lab, choice, false).await?;
+            self.examine(context, choice, false).await?;
         }
         let mut doubts = 0;
         loop {
@@ -64,7 +66,7 @@ impl Judge<'_> {
                 while doubts < MOST_DOUBTS
                     && let Some(choice) = lenient.next(&self.cuts, self.ceiling())
                 {
-                    self.examine(lab, choice, true).await?;
+                    self.examine(context, choice, true).await?;
                     doubts += 1;
                 }
             }
@@ -79,9 +81,9 @@ impl Judge<'_> {
     }
 
     /// Simulates a choice's likeliest failures and then searches its vertices. It becomes the best, or gives cuts.
-    async fn examine(&mut self, lab: &mut Lab, choice: Choice, lenient: bool) -> Halting<()> {
-        let (design, bench) = (self.catalogue.design(&choice)?, &self.anchor.bench);
-        let cube = Cube::of(&design);
+    async fn examine(&mut self, context: &mut StudyContext, choice: Choice, lenient: bool) -> Halting<()> {
+        let (design, evaluator) = (self.catalogue.design(&choice)?, &self.anchor.evaluator);
+        let cube = ToleranceBox::of(&design);
         let mut order: Vec<(f64, usize)> =
             self.cuts.iter().map(|cut| cut.margin(self.catalogue, &choice)).zip(0..).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -94,23 +96,24 @@ impl Judge<'_> {
         }
         let spans = self.anchor.space.spans(&design);
         let rest = places.split_off(places.len().min(2));
-        let corners = bench.probe(lab, &design, &spans, &self.anchor.corners, places).await?;
-        let descent = Descent::new(self.anchor.space.clone(), bench.clone(), design, corners);
-        let mut survey = Survey::new(&descent);
-        if survey.passes() {
-            survey.visit(lab, &descent, rest).await?;
+        let corners = evaluator.probe(context, &design, &spans, &self.anchor.corners, places).await?;
+        let descent = Descent::new(self.anchor.space.clone(), evaluator.clone(), design, corners);
+        let mut visited = VertexSearch::new(&descent);
+        if visited.passes() {
+            visited.visit(context, &descent, rest).await?;
         }
-        if survey.passes() {
-            survey.search_vertices(lab, &descent, usize::MAX).await?;
+        if visited.passes() {
+            visited.search_vertices(context, &descent, usize::MAX).await?;
         }
-        if survey.passes() {
-            super::publish(lab, self.catalogue, &choice)?;
-            lab.record(&descent.design, 1.0);
-            self.best = Some((choice, descent, survey));
+        if visited.passes() {
+            super::publish(context, self.catalogue, &choice)?;
+            context.record(&descent.design, 1.0);
+            self.best = Some((choice, descent, visited));
             return Ok(());
         }
-        let least = |corner: &Corner| bench.least(&corner.margins);
-        let mut corner = survey.found.into_iter().min_by(|a, b| least(a).total_cmp(&least(b))).expect("one has failed");
+        let least = |corner: &Corner| evaluator.least(&corner.margins);
+        let mut corner =
+            visited.found.into_iter().min_by(|a, b| least(a).total_cmp(&least(b))).expect("one has failed");
         // Far outside, a tangent says little about where the edge is; bisect toward the anchor.
         let (mut outside, mut span) = (corner.clone(), (0.0, 1.0));
         for _ in 0..8 {
@@ -120,19 +123,19 @@ impl Judge<'_> {
             let share = 0.5 * (span.0 + span.1);
             let x: Vec<f64> =
                 outside.x.iter().zip(self.anchor.design.nominal()).map(|(x, a)| a + share * (x - a)).collect();
-            let margins = bench.margins_at(lab, &x).await?.remove(0);
-            if bench.least(&margins) < 0.0 {
+            let margins = evaluator.margins_at(context, &x).await?.remove(0);
+            if evaluator.least(&margins) < 0.0 {
                 (corner.x, corner.margins, span.1) = (x, margins, share);
             } else {
                 span.0 = share;
             }
         }
         if !lenient || outside.x == corner.x || outside.is_lost() {
-            bench.differentiate(lab, &descent.design, &spans, vec![&mut corner]).await?;
+            evaluator.differentiate(context, &descent.design, &spans, vec![&mut corner]).await?;
             return Ok(self.cut(&descent.design, &corner, 0.0)?);
         }
         // An eased cut holds only near where it touches, so it is taken outside, and stops short of that edge.
-        bench.differentiate(lab, &descent.design, &spans, vec![&mut outside]).await?;
+        evaluator.differentiate(context, &descent.design, &spans, vec![&mut outside]).await?;
         let way = |i: usize| {
             let part = &self.catalogue.parts[i];
             part.rate(outside.x[i]) * (part.coordinate(outside.x[i]) - part.coordinate(corner.x[i]))
@@ -145,7 +148,7 @@ impl Judge<'_> {
     /// Adds the tangents at `corner` of the tightest sides with margins under `most` scales.
     fn cut(&mut self, design: &Design, corner: &Corner, most: f64) -> Result<()> {
         let (parts, anchor) = (&self.catalogue.parts, &self.catalogue.anchor);
-        let (k, cube, scales) = (parts.len(), Cube::of(anchor), &self.anchor.bench.scales);
+        let (k, cube, scales) = (parts.len(), ToleranceBox::of(anchor), &self.anchor.evaluator.scales);
         let mut sides: Vec<usize> =
             (0..scales.len()).filter(|&s| (f64::MIN..most * scales[s]).contains(&corner.margins[s])).collect();
         sides.sort_by(|&a, &b| (corner.margins[a] / scales[a]).total_cmp(&(corner.margins[b] / scales[b])));

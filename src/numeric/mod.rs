@@ -1,0 +1,32 @@
+//! Numerical tools that know nothing of circuits.
+
+mod logs;
+pub(crate) mod matrix;
+pub(crate) mod normal;
+pub(crate) mod planes;
+pub(crate) mod program;
+pub(crate) mod qp;
+pub(crate) mod ridge;
+mod vector;
+
+pub(crate) use logs::{log_logistic, log_odds, log_sum, logistic};
+pub(crate) use vector::{dot, moved, norm, squared_distance};
+
+/// Seeded numbers for the tests of this folder, which lies below `sampling`.
+#[cfg(test)]
+struct Draws(rand_pcg::Pcg64);
+
+#[cfg(test)]
+impl Draws {
+    fn new(seed: u64) -> Self {
+        Self(rand::SeedableRng::seed_from_u64(seed))
+    }
+
+    fn uniform(&mut self) -> f64 {
+        ((rand::Rng::next_u64(&mut self.0) >> 12) as f64 + 0.5) * f64::EPSILON
+    }
+
+    fn normal(&mut self) -> f64 {
+        normal::quantile(self.uniform())
+    }
+}

@@ -1,0 +1,11 @@
+//! The options and results that belong to one kind of task.
+
+mod estimate;
+mod gravity;
+mod porter;
+mod tolerances;
+
+pub use estimate::*;
+pub use gravity::*;
+pub use porter::*;
+pub use tolerances::*;

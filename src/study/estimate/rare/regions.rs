@@ -1,0 +1,228 @@
+//! The regions of failure: a search for each limit's worst-case point, and more from failures that those leave
+//! unexplained, which is how a second region of one response is found.
+
+use super::search::{Found, finish, search};
+use super::trend::Trend;
+use crate::Result;
+use crate::numeric::{dot, norm, squared_distance};
+use crate::study::evaluate::lockstep::Lockstep;
+use crate::study::evaluate::scores::{Limit, ScoreEvaluator, Trial};
+
+/// The most searches that share a batch.
+const ABREAST: usize = 8;
+/// A region matters if its squared distance is within this of the least: about 1e-5 of the probability.
+const RELEVANT: f64 = 23.0;
+/// The searches in a row that may find nothing new before unexplained failures are put down to curvature.
+const PATIENCE: usize = 6;
+
+/// The worst-case point of a region with a smooth boundary.
+#[derive(Clone, Debug)]
+pub(super) struct Region {
+    pub(super) limit: Limit,
+    pub(super) point: Vec<f64>,
+    /// The variance of its failures across the line from the origin.
+    pub(super) across: f64,
+    /// Whether it comes from the simulator, and not from a trend alone.
+    pub(super) simulated: bool,
+}
+
+pub(super) struct Regions {
+    pub(super) found: Vec<Region>,
+    /// The responses at the origin.
+    at_origin: Vec<f64>,
+    /// Limits whose margin jumps, once for each search that showed it.
+    jumping: Vec<Limit>,
+    /// The simulations that searches may still use.
+    allowance: usize,
+    /// Whether searches went on until they found nothing new.
+    exhausted: bool,
+}
+
+type Start = (Limit, Vec<f64>);
+
+impl Regions {
+    /// `near` are plain trials, and `far` are spread wide enough to fail.
+    pub(super) async fn find(
+        evaluator: &mut ScoreEvaluator<'_>,
+        near: &[Trial],
+        far: &[Trial],
+        allowance: usize,
+    ) -> Result<Self> {
+        let at_origin =
+            evaluator.simulate(vec![vec![0.0; evaluator.space.dimension()]]).await?.swap_remove(0).responses;
+        let limits: Vec<Limit> =
+            evaluator.limits.iter().copied().filter(|limit| limit.margin(&at_origin) >= 0.0).collect();
+        let mut regions = Self { found: Vec::new(), at_origin, jumping: Vec::new(), allowance, exhausted: false };
+        regions.guess(evaluator, &limits, near, far);
+        let trials: Vec<&Trial> = near.iter().chain(far).collect();
+
+        let starts = |regions: Vec<&Region>| -> Vec<Start> {
+            regions.into_iter().filter(|region| !region.simulated).map(|r| (r.limit, r.point.clone())).collect()
+        };
+        regions.search_all(evaluator, starts(regions.relevant()), allowance / 2).await?;
+        regions.search_unexplained(evaluator, &limits, &trials).await?;
+
+        // What is left goes to the specs that matter less, for the sake of their worst-case points.
+        regions.search_all(evaluator, starts(regions.found.iter().collect()), 0).await?;
+        let mut untried: Vec<(f64, Start)> = Vec::new();
+        for limit in limits.into_iter().filter(|limit| regions.found.iter().all(|region| region.limit != *limit)) {
+            let finite = trials.iter().map(|t| (limit.margin(&t.responses), t)).filter(|(m, _)| m.is_finite());
+            let Some((margin, trial)) = finite.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
+            let share = margin / limit.margin(&regions.at_origin);
+            if share < 0.99 && !regions.jumping.contains(&limit) {
+                untried.push((share, (limit, trial.scores.clone())));
+            }
+        }
+        untried.sort_by(|a, b| a.0.total_cmp(&b.0));
+        regions.search_all(evaluator, untried.into_iter().map(|untried| untried.1).collect(), 0).await?;
+        Ok(regions)
+    }
+
+    /// Each limit's worst-case point on a trend of the plain trials, if that fits them.
+    fn guess(&mut self, evaluator: &ScoreEvaluator<'_>, limits: &[Limit], near: &[Trial], far: &[Trial]) {
+        let mut trend = Trend::new(&evaluator.space, limits, near);
+        let origin = vec![0.0; evaluator.space.dimension()];
+        for at in 0..trend.fits.len() {
+            let (limit, at_origin) = (trend.fits[at].limit, trend.margin(at, &origin));
+            if trend.fits[at].error > 0.5 || at_origin <= 0.0 {
+                continue;
+            }
+            // From the origin a search may end at a saddle, and from a random point at the farther of two regions.
+            let lowest = far.iter().min_by(|a, b| limit.margin(&a.responses).total_cmp(&limit.margin(&b.responses)));
+            let starts = [origin.clone()].into_iter().chain(lowest.map(|trial| trial.scores.clone()));
+            let ends = starts.filter_map(|start| {
+                let search = search(start, at_origin, Vec::new(), 30 * (origin.len() + 5));
+                let Found::Smooth(point, across) = finish(search, |z| trend.margin(at, z)) else { return None };
+                Some(Region { limit, point, across, simulated: false })
+            });
+            self.found.extend(ends.min_by(|a, b| norm(&a.point).total_cmp(&norm(&b.point))));
+        }
+        self.sort();
+    }
+
+    fn sort(&mut self) {
+        self.found.sort_by(|a, b| dot(&a.point, &a.point).total_cmp(&dot(&b.point, &b.point)));
+    }
+
+    /// The regions near enough to add to the loss, nearest first. A trend alone cannot rule the others out.
+    pub(super) fn relevant(&self) -> Vec<&Region> {
+        let square = |region: &Region| dot(&region.point, &region.point);
+        let nearest = self.found.iter().find(|region| region.simulated).or(self.found.first());
+        self.found.iter().filter(|region| nearest.is_some_and(|n| square(region) < square(n) + RELEVANT)).collect()
+    }
+
+    /// Whether a point lies beyond the tangent plane of a region, or nearly so.
+    fn explains(&self, scores: &[f64]) -> bool {
+        self.found.iter().any(|region| dot(scores, &region.point) >= 0.9 * dot(&region.point, &region.point))
+    }
+
+    /// Whether a failure may belong to a region that no search could describe.
+    pub(super) fn misses(&self, trial: &Trial) -> bool {
+        let smooth = self.exhausted && self.jumping.is_empty() && trial.responses.iter().all(|r| r.is_finite());
+        trial.fails && (!smooth || self.found.is_empty()) && !self.explains(&trial.scores)
+    }
+
+    async fn search_unexplained(
+        &mut self,
+        evaluator: &mut ScoreEvaluator<'_>,
+        limits: &[Limit],
+        trials: &[&Trial],
+    ) -> Result<()> {
+        let mut failures: Vec<&Trial> = trials.iter().copied().filter(|trial| trial.fails).collect();
+        failures.sort_by(|a, b| norm(&a.scores).total_cmp(&norm(&b.scores)));
+        let mut fruitless = 0;
+        while fruitless < PATIENCE {
+            let mut starts: Vec<Start> = Vec::new();
+            failures.retain(|trial| {
+                if starts.len() >= self.abreast(evaluator, 0).clamp(1, 3) {
+                    return true;
+                }
+                let open = limits.iter().filter(|limit| self.jumping.iter().filter(|l| l == limit).count() < 2);
+                let shares = open.map(|limit| (limit.margin(&trial.responses) / limit.margin(&self.at_origin), limit));
+                let worst =
+                    shares.filter(|(share, _)| *share < 0.0 && share.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
+                let Some((_, &limit)) = worst.filter(|_| !self.explains(&trial.scores)) else { return false };
+                // One that points the same way as another may be explained by that one's search.
+                let later = starts.iter().any(|(_, z)| dot(z, &trial.scores) > 0.3 * norm(z) * norm(&trial.scores));
+                starts.extend((!later).then(|| (limit, trial.scores.clone())));
+                later
+            });
+            if starts.is_empty() {
+                break;
+            } else if self.abreast(evaluator, 0) == 0 {
+                return Ok(());
+            }
+            let (count, before) = (starts.len(), self.found.len());
+            self.search_all(evaluator, starts, 0).await?;
+            fruitless = if self.found.len() > before { 0 } else { fruitless + count };
+        }
+        self.exhausted = true;
+        Ok(())
+    }
+
+    /// Searches from those of `points` that fail, which sharpens worst-case points that sampling has found.
+    pub(super) async fn sharpen(
+        &mut self,
+        evaluator: &mut ScoreEvaluator<'_>,
+        points: Vec<Vec<f64>>,
+        allowance: usize,
+    ) -> Result<()> {
+        let mut starts = Vec::new();
+        for trial in evaluator.simulate(points).await? {
+            let crossed = |limit: &&Limit| limit.margin(&trial.responses) < 0.0 && limit.margin(&self.at_origin) >= 0.0;
+            starts.extend(evaluator.limits.iter().find(crossed).map(|&limit| (limit, trial.scores)));
+        }
+        self.allowance = allowance;
+        self.search_all(evaluator, starts, 0).await
+    }
+
+    /// The searches that can start at once, with `spared` simulations left over.
+    fn abreast(&self, evaluator: &ScoreEvaluator<'_>, spared: usize) -> usize {
+        let (usable, dimension) = (self.allowance.saturating_sub(spared), evaluator.space.dimension());
+        if usable < dimension + 16 { 0 } else { (usable / (6 * (dimension + 8))).clamp(1, ABREAST) }
+    }
+
+    async fn search_all(
+        &mut self,
+        evaluator: &mut ScoreEvaluator<'_>,
+        mut starts: Vec<Start>,
+        spared: usize,
+    ) -> Result<()> {
+        while let count @ 1.. = self.abreast(evaluator, spared).min(starts.len()) {
+            let each = ((self.allowance - spared) / count).min(16 * (evaluator.space.dimension() + 8));
+            let mut searches = Lockstep::new(starts.drain(..count).map(|(limit, start)| {
+                let known = self.found.iter().filter(|region| region.simulated && region.limit == limit);
+                let known = known.map(|region| region.point.clone()).collect();
+                (limit, search(start, limit.margin(&self.at_origin), known, each))
+            }));
+            let mut margins = Vec::new();
+            while let Some((limits, points)) = searches.step(margins, self.allowance) {
+                self.allowance -= points.len();
+                let trials = evaluator.simulate(points).await?;
+                margins = limits.iter().zip(trials).map(|(limit, trial)| limit.margin(&trial.responses)).collect();
+            }
+            searches.ended.into_iter().for_each(|(limit, found)| self.note(limit, found.unwrap_or(Found::Unfinished)));
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, limit: Limit, found: Found) {
+        if !matches!(found, Found::Unfinished) {
+            self.found.retain(|region| region.simulated || region.limit != limit);
+        }
+        match found {
+            Found::Smooth(point, across) => {
+                let same =
+                    |region: &&mut Region| region.limit == limit && squared_distance(&region.point, &point) < 1.0;
+                match self.found.iter_mut().find(same) {
+                    Some(region) if norm(&point) < norm(&region.point) => region.point = point,
+                    Some(_) => {}
+                    None => self.found.push(Region { limit, point, across, simulated: true }),
+                }
+                self.sort();
+            }
+            Found::Jump => self.jumping.push(limit),
+            Found::Nothing | Found::Unfinished => {}
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The setting that a model expects to be an outcome's best.
+
+use super::Knobs;
+use crate::design::Design;
+use crate::numeric::planes::{Plane, summit};
+use crate::sampling::Sobol;
+use crate::study::engine::StudyContext;
+use crate::surrogate::{Region, Surrogate};
+
+/// A score above this needs no better setting, and a best score below its negative is a sure failure.
+const SURE: f64 = 4.0;
+/// The most steps on the model for one outcome.
+const MOST_STEPS: usize = 12;
+
+pub(super) struct Adviser<'a> {
+    model: Surrogate,
+    knobs: &'a Knobs,
+    /// The middle of the range, then settings spread over it.
+    settings: Vec<Vec<f64>>,
+}
+
+impl<'a> Adviser<'a> {
+    pub(super) fn new(context: &StudyContext, design: &Design, knobs: &'a Knobs) -> Self {
+        let mut region = Region::around(design);
+        knobs.0.iter().for_each(|&(i, range)| region.scale[i] = region.scale[i].hypot(0.6 * range));
+        let tuned = knobs.0.len();
+        let mut settings = vec![vec![0.0; tuned]; 1 + 16 * tuned.min(4)];
+        for (index, setting) in settings.iter_mut().skip(1).enumerate() {
+            Sobol::new(0).point(index, setting);
+            // Stretched, so that some lie at the ends.
+            setting.iter_mut().for_each(|t| *t = (2.3 * (*t - 0.5)).clamp(-1.0, 1.0));
+        }
+        Self { model: Surrogate::fit(&context.known().observations(), &context.specs, &region), knobs, settings }
+    }
+
+    /// The setting, and whether the model is sure that even it fails.
+    pub(super) fn advise(&self, outcome: &[f64]) -> (Vec<f64>, bool) {
+        let points: Vec<f64> = self.settings.iter().flat_map(|setting| self.knobs.turned(outcome, setting)).collect();
+        let scores = self.model.scores(&points);
+        let best = (0..scores.len()).rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
+        let (mut setting, mut score, mut radius) = (self.settings[best].clone(), scores[best], 1.0_f64);
+        for _ in 0..MOST_STEPS {
+            if score > SURE {
+                break;
+            }
+            let (next, hoped) = summit(&self.planes(outcome, &setting), &setting, radius);
+            if hoped < score + 0.02 * score.abs() + 0.01 {
+                break;
+            }
+            match self.model.scores(&self.knobs.turned(outcome, &next))[0] {
+                found if found > score => (setting, score) = (next, found),
+                _ => radius *= 0.3,
+            }
+        }
+        (setting, score < -SURE)
+    }
+
+    /// The tangent planes of the least scores.
+    fn planes(&self, outcome: &[f64], setting: &[f64]) -> Vec<Plane> {
+        let (point, limits) = (self.knobs.turned(outcome, setting), self.model.limits());
+        let margins = self.model.margins(&point).into_iter().zip(limits);
+        let mut scores: Vec<(usize, f64)> = margins.map(|(margin, limit)| margin / limit.error).enumerate().collect();
+        scores.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let plane = |(at, score): (usize, f64)| {
+            let gradient = self.model.gradient(&point, at);
+            let slopes = self.knobs.0.iter().map(|&(i, range)| gradient[i] * range / limits[at].error).collect();
+            Plane::through(at, setting, score, slopes)
+        };
+        scores.into_iter().take(8 + 4 * setting.len()).filter_map(plane).collect()
+    }
+}

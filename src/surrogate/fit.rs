@@ -1,0 +1,135 @@
+//! Fitting a surrogate: the choice of simulations, directions and terms.
+
+use nalgebra::DMatrix;
+
+use super::Observations;
+use super::basis::{Basis, count_terms};
+use super::columns::{Column, Sample};
+use super::frame::Frame;
+use super::response::Response;
+use super::{BLOCK, HeldOut, Region, Surrogate};
+use crate::design::{Specs, has_failed};
+use crate::numeric::matrix::transposed;
+
+/// The most terms of a model: a full quadratic in 51 parameters.
+pub(super) const MOST_MODEL_TERMS: usize = 1400;
+/// The most simulations in a fit.
+const MOST_ROWS: usize = 3 * MOST_MODEL_TERMS;
+/// A basis of up to this many terms is cheap, and shrinkage lets it have more terms than there are rows.
+const SMALL_BASIS: usize = 170;
+/// The most responses that have a say in the directions.
+const MOST_STEERING: usize = 64;
+
+/// Simulations as (row, weight).
+type Rows = [(usize, f64)];
+
+/// The responses fitted in one frame.
+struct Trial {
+    frame: Frame,
+    sample: Sample,
+    columns: Vec<Column>,
+    doubts: Vec<f64>,
+}
+
+impl Surrogate {
+    /// Fits the known simulations, most closely in `region`. With too few it gives a poor model and large errors.
+    pub(crate) fn fit(known: &Observations, specs: &Specs, region: &Region) -> Self {
+        let region = region.covering(known);
+        let mut rows = region.select(known, MOST_ROWS);
+        let (frame, m) = (Frame::new(region), specs.responses());
+        let (variables, quadratic) = (frame.varying.len(), count_terms(frame.varying.len(), 2));
+        let most = MOST_MODEL_TERMS.min((1e4 / (m as f64).sqrt()) as usize).min(3 * rows.len());
+        let terms = (3 * rows.len() / 2).min(SMALL_BASIS).max(rows.len() / 6).max(4 * quadratic / 3).min(most);
+        rows.truncate((4 * terms).max((1_000_000 / m).min(1200)));
+        let clean: Vec<_> = rows.iter().copied().filter(|&(row, _)| !has_failed(known.responses(row))).collect();
+        let responses = read_responses(known, specs, &clean);
+        let attempt = |frame: Frame, basis: Basis, optimism: f64| {
+            let sample = sample(known, &clean, &frame, basis, optimism);
+            let columns = sample.fit(&responses);
+            Trial { doubts: columns.iter().map(|column| sample.doubt(column)).collect(), frame, sample, columns }
+        };
+
+        let degree = (2..=5).take_while(|&degree| count_terms(variables, degree) <= terms).last();
+        let mut best =
+            attempt(frame, degree.map_or_else(|| Basis::separable(variables), |d| Basis::full(variables, d)), 1.0);
+        if let Some((frame, strengths)) = best.directions(known, &clean) {
+            let optimism = 1.0 + (quadratic.min(terms) as f64 / clean.len() as f64).min(0.5);
+            let turned = attempt(frame, Basis::strongest(&strengths, degree.is_some(), terms), optimism);
+            if turned.doubts.iter().sum::<f64>() < best.doubts.iter().sum() {
+                best = turned;
+            }
+        }
+        best.sample.refine(&responses, &mut best.columns);
+        best.finish(known, specs, &rows, &responses)
+    }
+}
+
+impl Trial {
+    /// The directions in which the responses in doubt change most, and their strengths; `None` if nothing is to gain.
+    fn directions(&self, known: &Observations, rows: &Rows) -> Option<(Frame, Vec<f64>)> {
+        let (basis, variables) = (&self.sample.basis, self.frame.varying.len());
+        let mut steering: Vec<_> = self.columns.iter().zip(&self.doubts).filter(|pair| !pair.0.is_exact()).collect();
+        if steering.is_empty() || variables < 2 || rows.len() < 2 * variables + 2 {
+            return None;
+        }
+        steering.sort_by(|a, b| b.1.total_cmp(a.1));
+        let coordinates = self.frame.coordinates(&points(known, &rows[..rows.len().min(2 * BLOCK)]));
+        let n = coordinates.nrows();
+        let mut outer = DMatrix::zeros(variables, variables);
+        for (column, doubt) in steering.into_iter().take(MOST_STEERING) {
+            let coefficients = column.coefficients.iter().flat_map(|&c| std::iter::repeat_n(c, n)).collect();
+            let gradients = basis.gradients(&coordinates, DMatrix::from_vec(n, basis.len(), coefficients));
+            let own = transposed(&gradients) * gradients;
+            if own.trace().is_normal() {
+                outer += &own / own.trace() * doubt.sqrt();
+            }
+        }
+        outer.trace().is_normal().then(|| self.frame.turned(&outer / outer.trace()))?
+    }
+
+    /// Adds a column for the simulations that failed, if any did.
+    fn finish(self, known: &Observations, specs: &Specs, rows: &Rows, responses: &[Response]) -> Surrogate {
+        let Self { frame, sample: Sample { basis, .. }, mut columns, .. } = self;
+        let (mut held_out, mut valid, mut at) = (Vec::new(), Vec::new(), 0);
+        for &(row, weight) in rows {
+            let mut score = f64::INFINITY;
+            if has_failed(known.responses(row)) {
+                valid.push(false);
+            } else {
+                score = columns.iter().map(|column| column.score(at)).fold(score, f64::min);
+                // A regression knows nothing of the values kept out of it.
+                let mut regressed = responses.iter().zip(&columns).filter(|pair| pair.1.regression.is_some());
+                valid.push(regressed.all(|(response, _)| response.holds[at] || !response.values[at].is_nan()));
+                at += 1;
+            }
+            held_out.push(HeldOut { score, passes: specs.passes(known.responses(row)), weight });
+        }
+        if valid.contains(&false) {
+            let column = sample(known, rows, &frame, basis.clone(), 1.0).classified(&valid, None);
+            held_out.iter_mut().enumerate().for_each(|(row, held)| held.score = held.score.min(column.score(row)));
+            columns.push(column);
+        }
+        let coefficients = columns.iter().flat_map(|column| &column.coefficients).copied().collect();
+        let coefficients = DMatrix::from_vec(basis.len(), columns.len(), coefficients);
+        let limits = columns.into_iter().flat_map(|column| column.limits).collect();
+        Surrogate { frame, basis, responses: responses.len(), coefficients, limits, held_out }
+    }
+}
+
+fn points(known: &Observations, rows: &Rows) -> Vec<f64> {
+    rows.iter().flat_map(|&(row, _)| known.point(row)).copied().collect()
+}
+
+fn sample(known: &Observations, rows: &Rows, frame: &Frame, basis: Basis, optimism: f64) -> Sample {
+    let terms = basis.evaluate(&frame.coordinates(&points(known, rows)));
+    Sample { basis, weights: rows.iter().map(|row| row.1).collect(), terms, optimism }
+}
+
+fn read_responses(known: &Observations, specs: &Specs, rows: &Rows) -> Vec<Response> {
+    let weights: Vec<f64> = rows.iter().map(|row| row.1).collect();
+    let read = |j| {
+        let raw: Vec<f64> = rows.iter().map(|&(row, _)| known.responses(row)[j]).collect();
+        Response::new(j, &raw, &weights, specs.lower()[j], specs.upper()[j])
+    };
+    (0..specs.responses()).map(read).collect()
+}
