@@ -7,6 +7,7 @@ pub(crate) mod planes;
 pub(crate) mod program;
 pub(crate) mod qp;
 pub(crate) mod ridge;
+pub(crate) mod trust;
 mod vector;
 
 pub(crate) use logs::{log_logistic, log_odds, log_sum, logistic};
