@@ -2,6 +2,7 @@
 
 mod logs;
 pub(crate) mod matrix;
+pub(crate) mod noise;
 pub(crate) mod normal;
 pub(crate) mod planes;
 pub(crate) mod program;
