@@ -18,6 +18,11 @@ pub(crate) fn accepts(ratio: f64) -> bool {
     ratio > KEPT
 }
 
+/// Whether the model is wrong at the step's length, so that a correction of the step may be worth a trial.
+pub(crate) fn is_poor(ratio: f64) -> bool {
+    ratio < POOR || ratio.is_nan()
+}
+
 /// The radius after a step of this `length`.
 pub(crate) fn next_radius(radius: f64, length: f64, ratio: f64) -> f64 {
     match ratio {

@@ -5,25 +5,37 @@ use nalgebra::DVector;
 
 use super::differences::Differences;
 use super::least_pth;
+use super::noise::SIGNIFICANT;
 use super::search::{Point, Search};
 use super::step::Step;
 use crate::Result;
+use crate::numeric::trust;
 
 /// The first trust region, in units of the variables' scales.
 pub(super) const FIRST_RADIUS: f64 = 0.25;
+/// A region more than this many times its step costs the quadratic program its precision.
+const WIDEST_REGION: f64 = 100.0;
+/// The scales no longer apply this many of them from where they were found.
+const STALE_SCALES: f64 = 100.0;
+/// The violation that counts as none, in each constraint's unit.
+const FEASIBLE: f64 = 1e-9;
+/// Steps aim this many deviations inside a noisy constraint, so that it holds where they land.
+const CLEARANCE: f64 = 2.0;
 
 impl Search {
     /// Descends until steps are shorter than `shortest`. True if it did not need all its `iterations`, and stayed
     /// where the scales apply.
     pub(super) async fn descend(&mut self, p: f64, how: Differences, shortest: f64, iterations: usize) -> Result<bool> {
-        let mut radius = FIRST_RADIUS;
+        // A step that changes the values by a tenth of their noise cannot be judged.
+        let (mut radius, shortest) = (FIRST_RADIUS, shortest.max(0.1 * self.noise_share));
         for _ in 0..iterations {
+            let mut values = self.point.values.clone();
             let (step, point) = loop {
                 if radius < shortest {
                     return Ok(true);
                 }
-                let Some(step) = self.step(&self.point.values, p, radius) else {
-                    radius *= 0.25;
+                let Some(step) = self.step(&values, p, radius) else {
+                    radius = trust::next_radius(radius, radius, f64::NAN);
                     continue;
                 };
                 self.set_penalty(&step);
@@ -33,23 +45,33 @@ impl Search {
                     return Ok(true);
                 }
                 let (point, ratio) = self.attempt(&step, p, radius, predicted).await;
-                if ratio > 0.01 {
-                    let grown = if ratio > 0.6 { radius.max(2.5 * length) } else { radius };
-                    radius = if ratio < 0.2 { 0.5 * length } else { grown.min(100.0 * length) };
+                radius = trust::next_radius(radius.min(WIDEST_REGION * length), length, ratio);
+                if trust::accepts(ratio) {
                     break (step, point);
                 }
+                // The step may have traded on a gap between errors that is only noise.
+                values = self.wary_values();
                 // A magnitude turns back at zero, so go only as far as the model needs to get there.
                 let overshot = self.never_negative && point.usable && step.gain > 1.1 * objective && objective > 0.0;
-                radius = length * if overshot { (objective / step.gain).max(1e-3) } else { 0.3 };
+                radius = if overshot { length * (objective / step.gain).max(1e-3) } else { radius.min(0.5 * length) };
             };
             let change = self.scaled_change(&point);
             let before = &self.slopes * &step.multipliers;
             self.point = point;
             self.differentiate(how).await?;
-            if step.feasible {
-                self.update_curvature(&change, (&self.slopes * &step.multipliers - before) / self.units[0]);
+            let turn = &self.slopes * &step.multipliers - before;
+            let blur = SIGNIFICANT * self.noise_of(&step.multipliers) / self.difference_step(how);
+            // Curvature is learnt only where the turn of the slopes, or the turn expected, stands out of their noise.
+            if step.feasible && turn.amax().max((&self.curvature * &change).amax() * self.units[0]) >= blur {
+                self.update_curvature(&change, turn / self.units[0]);
             }
-            if self.point.x.iter().zip(&self.surveyed).zip(&self.scale).any(|((x, was), s)| (x - was).abs() > 100.0 * s)
+            if self
+                .point
+                .x
+                .iter()
+                .zip(&self.surveyed)
+                .zip(&self.scale)
+                .any(|((x, was), s)| (x - was).abs() > STALE_SCALES * s)
             {
                 break;
             }
@@ -62,7 +84,7 @@ impl Search {
         let point = self.evaluate(self.moved(step.change.as_slice())).await;
         let ratio = self.fall(&point, p) / predicted;
         // Where several values are active, their curvature can hide a good step.
-        if ratio < 0.2 && point.usable && step.multipliers.iter().filter(|&&value| value != 0.0).count() > 1 {
+        if trust::is_poor(ratio) && point.usable && step.multipliers.iter().filter(|&&value| value != 0.0).count() > 1 {
             let shifted = DVector::from_column_slice(&point.values) - self.slopes.tr_mul(&step.change);
             let correction = if p.is_finite() {
                 let m = self.problem.errors;
@@ -121,10 +143,19 @@ impl Search {
         least_pth::value(&point.values[..self.problem.errors], p) / self.units[0]
     }
 
-    /// The worst violation, with each constraint in its own unit.
+    /// The least that steps aim to leave of constraint `j`.
+    pub(super) fn clearance(&self, j: usize) -> f64 {
+        CLEARANCE * self.noise[j]
+    }
+
+    /// The worst shortfall from the clearances, with each constraint in its own unit.
     pub(super) fn violation(&self, point: &Point) -> f64 {
-        let constraints = point.values.iter().zip(&self.units).skip(self.problem.errors);
-        constraints.fold(0.0, |worst, (value, unit)| (-value / unit).max(worst))
+        let constraints = self.problem.errors..self.units.len();
+        constraints.fold(0.0, |worst, j| ((self.clearance(j) - point.values[j]) / self.units[j]).max(worst))
+    }
+
+    pub(super) fn is_feasible(&self, point: &Point) -> bool {
+        (self.problem.errors..self.units.len()).all(|j| -point.values[j] / self.units[j] <= FEASIBLE)
     }
 
     /// How much lower the penalty function is at `point` than at the current one.

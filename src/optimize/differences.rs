@@ -1,21 +1,41 @@
 //! Gradients by differences that stay within the bounds and step around points where the function fails.
 
-use super::least_pth;
 use super::search::{Point, Search};
 use crate::Result;
+use crate::numeric::noise::{central_step, forward_step};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Differences {
     /// The caller's gradients if there are any, and otherwise one point for each variable.
     Cheapest,
-    /// Two points for each variable, at this share of its scale.
-    Central(f64),
+    /// Two points for each variable.
+    Central,
+    /// The same at the shorter step of a forward difference, for a function that bends too sharply for the longer.
+    Close,
 }
 
-/// About the square root of the rounding error.
-const FORWARD_STEP: f64 = 1.5e-8;
+/// The second and third derivatives that steps allow for, in a value's change over a scale. A response that changes
+/// severalfold over its scale has about these.
+const SECOND_DERIVATIVE: f64 = 10.0;
+const THIRD_DERIVATIVE: f64 = 30.0;
+/// The share of noise that rounding is taken to give a value, which is the result of many operations.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// Beyond this share of a scale a difference is no slope, whatever the noise.
+const LONGEST_STEP: f64 = 0.2;
+/// Below this share a step is lost in the rounding of its variable.
+const SHORTEST_STEP: f64 = 1e-13;
 
 impl Search {
+    /// The step of a difference, as a share of each scale.
+    pub(super) fn difference_step(&self, how: Differences) -> f64 {
+        let noise = self.noise_share.max(ROUNDING);
+        let step = match how {
+            Differences::Cheapest | Differences::Close => forward_step(noise / SECOND_DERIVATIVE),
+            Differences::Central => central_step(noise / THIRD_DERIVATIVE),
+        };
+        step.min(LONGEST_STEP)
+    }
+
     /// Sets `slopes` at the current point.
     pub(super) async fn differentiate(&mut self, how: Differences) -> Result<()> {
         let k = self.scale.len();
@@ -25,11 +45,10 @@ impl Search {
             self.blind = false;
             return Ok(());
         }
-        let (step, sides) = match how {
-            Differences::Cheapest => (FORWARD_STEP, 1),
-            Differences::Central(step) => (step, 2),
-        };
-        let step = step.min(self.distance_to_zero() * 0.01).max(1e-13);
+        let sides = if how == Differences::Cheapest { 1 } else { 2 };
+        // The step stays well short of a crease, but not at the price of a change lost in the noise.
+        let clear_of_crease = (0.01 * self.distance_to_zero()).max(30.0 * self.noise_share).max(SHORTEST_STEP);
+        let step = self.difference_step(how).min(clear_of_crease);
         let free = self.free();
         let moves: Vec<_> =
             free.iter().flat_map(|&i| self.offsets(i, step).into_iter().take(sides).map(move |d| (i, d))).collect();
@@ -67,9 +86,7 @@ impl Search {
 
     /// An error that is never negative may be a magnitude, whose crease at zero a difference must not cross.
     fn distance_to_zero(&self) -> f64 {
-        let errors = &self.point.values[..self.problem.errors];
-        let top = least_pth::largest(errors);
-        let steepest = errors.iter().position(|&error| error == top).map_or(0.0, |j| self.slopes.column(j).amax());
+        let (top, steepest) = (self.point.values[self.top()], self.slopes.column(self.top()).amax());
         if self.never_negative && top > 0.0 { top / steepest } else { f64::INFINITY }
     }
 

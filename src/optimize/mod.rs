@@ -17,6 +17,7 @@
 mod descent;
 mod differences;
 mod least_pth;
+mod noise;
 mod search;
 mod step;
 mod survey;

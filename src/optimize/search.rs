@@ -3,7 +3,6 @@
 use nalgebra::DMatrix;
 
 use super::differences::Differences;
-use super::survey::FEASIBLE;
 use super::{Ending, Problem, least_pth};
 use crate::coroutine::Port;
 use crate::error::error;
@@ -14,8 +13,15 @@ use crate::{Caveat, Result, check};
 pub(super) const FARTHEST: f64 = 1e300;
 /// The values of p that lead up to the one asked for.
 const STAGES: [f64; 4] = [4.0, 16.0, 64.0, 256.0];
-/// Difference steps to try in turn when progress ends: for a smooth function, a noisy one and a sharp one.
-const CENTRAL_STEPS: [f64; 3] = [1e-5, 1e-3, 1e-8];
+/// The descents that may gain nothing before the search gives up. They take the two central differences in turn.
+const MOST_SETBACKS: usize = 3;
+/// Steps shorter than these, in scales, are lost in the error of forward differences, and in rounding.
+const SHORTEST_FORWARD: f64 = 1e-10;
+const SHORTEST_CENTRAL: f64 = 1e-15;
+/// A descent that gains less than this share of the objective has gained nothing.
+const LEAST_GAIN: f64 = 1e-7;
+/// A least pth objective this near 0, in the errors' unit, may be caught on its crease.
+const NEAR_ZERO: f64 = 1e-3;
 
 #[derive(Default)]
 pub(super) struct Answer {
@@ -51,6 +57,10 @@ pub(super) struct Search {
     pub(super) surveyed: Vec<f64>,
     /// How much each value changes over a scale. The errors share one unit.
     pub(super) units: Vec<f64>,
+    /// The deviation of each value's noise, or 0 if that is negligible.
+    pub(super) noise: Vec<f64>,
+    /// The largest of those that matter, as a share of its value's change over a scale.
+    pub(super) noise_share: f64,
     /// The gradient of each value, by scaled variables, as a column.
     pub(super) slopes: DMatrix<f64>,
     /// Whether the function failed on both sides of some variable, so that its slopes are unknown.
@@ -73,6 +83,8 @@ impl Search {
             surveyed: Vec::new(),
             units: vec![1.0; width],
             slopes: DMatrix::from_vec(k, width, check::filled("gradients", 0.0, k * width)?),
+            noise: vec![0.0; width],
+            noise_share: 0.0,
             blind: false,
             curvature: DMatrix::identity(k, k),
             penalty: 1.0,
@@ -81,7 +93,7 @@ impl Search {
             port,
         };
         search.find_footing().await?;
-        search.survey().await?;
+        search.survey_with_noise(true).await?;
         search.differentiate(Differences::Cheapest).await?;
         if search.problem.errors > 1 {
             search.lead_up().await?;
@@ -135,31 +147,37 @@ impl Search {
     async fn finish(&mut self) -> Result<Option<Caveat>> {
         let (p, iterations) = (self.problem.p, 100 + 20 * self.scale.len());
         let (mut how, mut setbacks) = (Differences::Cheapest, 0);
+        // The differences by which the last round found its point stationary.
+        let mut witness = None;
         loop {
             let before = self.point.clone();
-            let settled =
-                self.descend(p, how, if how == Differences::Cheapest { 1e-10 } else { 1e-15 }, iterations).await?;
-            if p.is_finite() && setbacks == 1 && self.objective(&self.point, p).abs() < 1e-3 {
+            let shortest = if how == Differences::Cheapest { SHORTEST_FORWARD } else { SHORTEST_CENTRAL };
+            let settled = self.descend(p, how, shortest, iterations).await?;
+            if p.is_finite() && setbacks == 1 && self.objective(&self.point, p).abs() < NEAR_ZERO {
                 self.cross_zero(how).await?;
             }
-            let gained = -self.fall(&before, p) > 1e-7 * self.objective(&before, p).abs().clamp(1e-13, 1.0);
-            let fruitless = settled && !gained && how != Differences::Cheapest;
-            let survey = self.survey().await?;
+            let least_gain = LEAST_GAIN * self.objective(&before, p).abs().clamp(1e-13, 1.0) + self.objective_noise();
+            let fruitless = settled && -self.fall(&before, p) <= least_gain && how != Differences::Cheapest;
+            // Noise changes from place to place. A setback, or differences that all tie, may be the first sign of it.
+            let tied = self.slopes.column(self.top()).iter().all(|&slope| slope == 0.0);
+            let survey = self.survey_with_noise(self.is_noisy() || fruitless || tied).await?;
             if settled {
                 setbacks += usize::from(fruitless);
-                how = Differences::Central(CENTRAL_STEPS[setbacks % CENTRAL_STEPS.len()]);
+                how = if setbacks % 2 == 0 { Differences::Central } else { Differences::Close };
             }
             self.differentiate(how).await?;
             let stationary = settled && self.is_stationary(&survey, p, fruitless);
+            // Differences as long as noise needs can vanish off the optimum, but not at two lengths at once.
+            let confirmed = !self.is_noisy() || witness.is_some_and(|witness| witness != how);
+            witness = stationary.then_some(how);
             match self.better_nearby(survey, p) {
                 Some(better) => {
-                    self.point = better;
+                    (self.point, witness) = (better, None);
                     self.differentiate(how).await?;
                 }
-                None if stationary => return Ok(None),
-                None if setbacks >= CENTRAL_STEPS.len() => {
-                    let feasible = self.violation(&self.point) <= FEASIBLE;
-                    return Ok(Some(if feasible { Caveat::Stalled } else { Caveat::Infeasible }));
+                None if stationary && confirmed => return Ok(None),
+                None if setbacks >= MOST_SETBACKS => {
+                    return Ok(Some(if self.is_feasible(&self.point) { Caveat::Stalled } else { Caveat::Infeasible }));
                 }
                 None => {}
             }
@@ -198,6 +216,12 @@ impl Search {
         let usable = usable(&values, self.problem.errors);
         self.never_negative &= !usable || least_pth::largest(&values[..self.problem.errors]) >= 0.0;
         Point { x, values, gradients, usable }
+    }
+
+    /// The first of the largest errors.
+    pub(super) fn top(&self) -> usize {
+        let values = &self.point.values;
+        (0..self.problem.errors).fold(0, |top, j| if values[j] > values[top] { j } else { top })
     }
 
     /// The variables that are not fixed.

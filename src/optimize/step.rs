@@ -37,7 +37,7 @@ impl Search {
         } else {
             Maximum::new((0..m).map(|j| (j, values[j], self.slopes.column(j) * radius)), f64::NEG_INFINITY)
         };
-        let rows = (m..values.len()).map(|j| (j, -values[j], self.slopes.column(j) * -radius));
+        let rows = (m..values.len()).map(|j| (j, self.clearance(j) - values[j], self.slopes.column(j) * -radius));
         let violations = Maximum::new(rows.map(|(j, v, slope)| (j, v / self.units[j], slope / self.units[j])), 0.0);
 
         hessian *= radius * radius;

@@ -4,24 +4,43 @@
 use nalgebra::DMatrix;
 
 use super::descent::FIRST_RADIUS;
+use super::differences::Differences;
+use super::noise::SIGNIFICANT;
 use super::search::{Point, Search};
 use crate::sampling::Stream;
 use crate::{Result, check};
 
-/// How far the survey looks, as a share of each scale.
+/// How far the survey looks, as a share of each scale, unless noise asks for more.
 const REACH: f64 = 0.01;
-/// The violation that counts as none, in each constraint's unit.
-pub(super) const FEASIBLE: f64 = 1e-9;
+/// A change of fewer deviations than this counts as none. The deviation itself is known only to a factor of 2 or 3.
+const VISIBLE: f64 = 10.0;
+/// A slope below this share of the steepest seen around it is level.
+const LEVEL: f64 = 1e-4;
+/// What an optimum may leave to gain, as a share of the objective's change over a scale.
+const LEFT_TO_GAIN: f64 = 1e-8;
+/// The share of the objective that noise may hide over a scale. With more, no optimum can be shown.
+const MOST_HIDDEN: f64 = 0.02;
 /// Points off the axes, which show saddles.
 const DIAGONALS: usize = 4;
 
 pub(super) struct Neighbourhood {
-    /// How much each value changes over the scale of each variable, at the rate seen within `REACH`.
+    /// How much each value changes over the scale of each variable, at the rate seen within the reach.
     changes: DMatrix<f64>,
     points: Vec<Point>,
 }
 
+impl Neighbourhood {
+    /// The most that value `j` changes over the scale of any variable.
+    pub(super) fn steepest(&self, j: usize) -> f64 {
+        self.changes.column(j).iter().copied().fold(0.0, f64::max)
+    }
+}
+
 impl Search {
+    pub(super) fn reach(&self) -> f64 {
+        REACH.max(self.difference_step(Differences::Central))
+    }
+
     /// Sets the scales and units afresh, and forgets the curvature and slopes that were measured in the old ones.
     pub(super) async fn survey(&mut self) -> Result<Neighbourhood> {
         let (k, width, first) = (self.scale.len(), self.units.len(), self.least_scale.is_empty());
@@ -51,11 +70,19 @@ impl Search {
             let effect = |i: usize| (0..width).fold(0.0, |most, j| (survey.changes[(i, j)] / sizes[j]).max(most));
             let wanted = |i: usize| if !first && self.scale[i] < earlier[i] { 1e-2 } else { 1e-4 };
             faint.retain(|&i| effect(i) < wanted(i) && self.scale[i] < range[i].min(1e290));
-            if faint.is_empty() || round == 8 {
+            if faint.is_empty() || round == if self.is_noisy() { 16 } else { 8 } {
                 break;
             }
             for &i in &faint {
-                let wider = self.scale[i] * if effect(i) < 1e-10 { 1e3 } else { 30.0 };
+                // Noise can hide an effect that is only a little too small to see.
+                let factor = if self.is_noisy() {
+                    5.0
+                } else if effect(i) < 1e-10 {
+                    1e3
+                } else {
+                    30.0
+                };
+                let wider = self.scale[i] * factor;
                 let cap = if !first && self.scale[i] < earlier[i] { earlier[i] } else { range[i] };
                 self.scale[i] = wider.min(cap);
             }
@@ -78,12 +105,13 @@ impl Search {
     }
 
     async fn look(&mut self, variables: &[usize], survey: &mut Neighbourhood) -> Result<()> {
-        let moves: Vec<_> = variables.iter().flat_map(|&i| self.offsets(i, REACH).map(|offset| (i, offset))).collect();
+        let reach = self.reach();
+        let moves: Vec<_> = variables.iter().flat_map(|&i| self.offsets(i, reach).map(|offset| (i, offset))).collect();
         let points = self.along_axes(&moves).await?;
         for (&i, pair) in variables.iter().zip(points.chunks(2)) {
             for (j, value) in self.point.values.iter().enumerate() {
-                let changes =
-                    pair.iter().filter(|point| point.usable).map(|point| (point.values[j] - value).abs() / REACH);
+                let seen = |change: f64| if change > VISIBLE * self.noise[j] { change / reach } else { 0.0 };
+                let changes = pair.iter().filter(|point| point.usable).map(|p| seen((p.values[j] - value).abs()));
                 // NaN marks an axis on which nothing could be evaluated.
                 survey.changes[(i, j)] = changes.map(|c| if c.is_finite() { c } else { 0.0 }).fold(f64::NAN, f64::max);
             }
@@ -95,7 +123,7 @@ impl Search {
     async fn look_off_axes(&mut self, survey: &mut Neighbourhood) -> Result<()> {
         let (mut stream, mut points) = (Stream::new(0), Vec::new());
         for pair in 0..if self.free().len() > 1 { DIAGONALS / 2 } else { 0 } {
-            let side = |i: usize| if pair % 2 == 1 && i % 2 == 1 { -REACH } else { REACH };
+            let side = |i: usize| if pair % 2 == 1 && i % 2 == 1 { -self.reach() } else { self.reach() };
             let change: Vec<f64> = (0..self.scale.len()).map(|i| side(i) * (0.5 + 0.5 * stream.uniform())).collect();
             points.extend(self.moved(&change));
             points.extend(self.moved(&change.iter().map(|d| -d).collect::<Vec<_>>()));
@@ -130,9 +158,8 @@ impl Search {
 
     fn set_units(&mut self, survey: &Neighbourhood) {
         let m = self.problem.errors;
-        let steepest = |j: usize| survey.changes.column(j).iter().copied().fold(0.0, f64::max);
-        let top = (0..m).fold(0, |top, j| if self.point.values[j] > self.point.values[top] { j } else { top });
-        let near = |&j: &usize| self.point.values[j] + REACH * steepest(j) >= self.point.values[top];
+        let (steepest, top) = (|j: usize| survey.steepest(j), self.top());
+        let near = |&j: &usize| self.point.values[j] + self.reach() * steepest(j) >= self.point.values[top];
         let of_errors = (0..m).filter(near).map(steepest).fold(0.0, f64::max);
         for (j, size) in self.magnitudes().into_iter().enumerate() {
             let choices = [if j < m { of_errors } else { steepest(j) }, size];
@@ -144,11 +171,11 @@ impl Search {
     pub(super) fn better_nearby(&self, survey: Neighbourhood, p: f64) -> Option<Point> {
         let (objective, violation) = (self.objective(&self.point, p), self.violation(&self.point));
         let usable = survey.points.into_iter().filter(|point| point.usable);
-        if violation > FEASIBLE {
+        if !self.is_feasible(&self.point) {
             let nearer = usable.filter(|point| self.violation(point) < violation * (1.0 - 1e-6));
             return nearer.min_by(|a, b| self.violation(a).total_cmp(&self.violation(b)));
         }
-        let margin = 1e-9 + 1e-13 * objective.abs();
+        let margin = 1e-9 + 1e-13 * objective.abs() + SIGNIFICANT * self.objective_noise();
         let lower =
             usable.filter(|point| self.violation(point) <= violation && self.objective(point, p) < objective - margin);
         lower.min_by(|a, b| self.objective(a, p).total_cmp(&self.objective(b, p)))
@@ -160,7 +187,7 @@ impl Search {
     /// too, unless the search is `exhausted`: the objective may be near 0 by chance.
     pub(super) fn is_stationary(&self, survey: &Neighbourhood, p: f64, exhausted: bool) -> bool {
         let (m, values) = (self.problem.errors, &self.point.values);
-        if self.blind || self.violation(&self.point) > FEASIBLE {
+        if self.blind || !self.is_feasible(&self.point) {
             return false;
         }
         // Magnitudes have a crease at zero, where no gradient vanishes but nothing is left to gain.
@@ -175,9 +202,20 @@ impl Search {
         let steepest = (0..self.scale.len()).map(change).fold(0.0, f64::max);
         let rounding = 1e-9 * active().map(|(j, w)| (w * values[j]).abs()).sum::<f64>();
 
+        // Descent ends where its gains sink into the noise, which leaves a slope of about √(noise × curvature).
+        let noise = SIGNIFICANT * self.noise_of(&step.multipliers);
+        let most_hidden = MOST_HIDDEN * (objective * self.units[0]).abs();
+        if noise > most_hidden * self.reach() * SIGNIFICANT {
+            return false;
+        }
+        let hidden = |i: usize| {
+            let curvature = 2.0 * change(i) / self.reach();
+            (2.0 * noise * curvature).sqrt().min(most_hidden)
+        };
+
         let target = |j: usize| {
             if j >= m {
-                0.0
+                self.clearance(j)
             } else if p.is_finite() {
                 values[j]
             } else {
@@ -186,10 +224,13 @@ impl Search {
         };
         let mut slack: f64 = active().map(|(j, w)| (w * (target(j) - values[j])).abs()).sum();
         for (i, slope) in (&self.slopes * &step.multipliers).iter().enumerate() {
-            if slope.is_nan() || slope.abs() > 1e-4 * change(i) + 1e-8 * steepest + rounding {
+            if slope.is_nan() || slope.abs() > LEVEL * change(i) + LEFT_TO_GAIN * steepest + rounding + hidden(i) {
                 slack += slope.abs() * self.room(i)[usize::from(*slope < 0.0)].min(1.0);
             }
         }
-        slack <= 1e-8 * steepest + 1e-4 * rounding
+        slack
+            <= LEFT_TO_GAIN * steepest
+                + LEVEL * rounding
+                + noise.max(SIGNIFICANT * self.objective_noise() * self.units[0])
     }
 }
