@@ -116,6 +116,12 @@
 #define YC_RESULT_HISTORY_TOLERANCE 9
 
 /**
+ * For each nominal of the best design: -1 on its lowest bound, 1 on its highest, and 0 otherwise or if it is fixed.
+ * k values.
+ */
+#define YC_RESULT_AT_BOUND 10
+
+/**
  * Stop an estimate once its 95% interval is at most this wide, high minus low: above 0 and at most 1. If the budget
  * runs out first the status is `YC_BUDGET_SPENT`. By default the whole budget is used.
  */

@@ -50,6 +50,7 @@ module yieldcut
     integer, parameter, public :: YC_RESULT_HISTORY_YIELD = 7
     integer, parameter, public :: YC_RESULT_HISTORY_NOMINAL = 8
     integer, parameter, public :: YC_RESULT_HISTORY_TOLERANCE = 9
+    integer, parameter, public :: YC_RESULT_AT_BOUND = 10
     integer, parameter, public :: YC_OPTION_INTERVAL_WIDTH = 100
     integer, parameter, public :: YC_RESULT_YIELD = 100
     integer, parameter, public :: YC_RESULT_INTERVAL = 101
@@ -129,8 +130,8 @@ module yieldcut
 
     ! The results that are tables: with a row for each parameter, and otherwise with a column for each response.
     integer, parameter :: by_parameter(*) = [YC_RESULT_NOMINAL, YC_RESULT_TOLERANCE, YC_RESULT_HISTORY_NOMINAL, &
-        YC_RESULT_HISTORY_TOLERANCE, YC_RESULT_CONTRIBUTIONS, YC_RESULT_WORST_POINTS, YC_RESULT_WORST_OUTCOMES, &
-        YC_RESULT_WORST_CORNERS, YC_RESULT_DIFFERENTIALS, YC_RESULT_RANKS]
+        YC_RESULT_HISTORY_TOLERANCE, YC_RESULT_AT_BOUND, YC_RESULT_CONTRIBUTIONS, YC_RESULT_WORST_POINTS, &
+        YC_RESULT_WORST_OUTCOMES, YC_RESULT_WORST_CORNERS, YC_RESULT_DIFFERENTIALS, YC_RESULT_RANKS]
     integer, parameter :: by_response(*) = [YC_RESULT_CURVE_VALUES, YC_RESULT_CURVE_BELOW, YC_RESULT_CURVE_ABOVE]
 
     type :: yc_design

@@ -19,6 +19,7 @@
 {"RESULT", "history_yield", YC_RESULT_HISTORY_YIELD},
 {"RESULT", "history_nominal", YC_RESULT_HISTORY_NOMINAL},
 {"RESULT", "history_tolerance", YC_RESULT_HISTORY_TOLERANCE},
+{"RESULT", "at_bound", YC_RESULT_AT_BOUND},
 {"OPTION", "interval_width", YC_OPTION_INTERVAL_WIDTH},
 {"RESULT", "yield", YC_RESULT_YIELD},
 {"RESULT", "interval", YC_RESULT_INTERVAL},

@@ -29,6 +29,9 @@ pub const YC_RESULT_HISTORY_YIELD: i32 = 7;
 pub const YC_RESULT_HISTORY_NOMINAL: i32 = 8;
 /// The tolerances at each step. k values a step.
 pub const YC_RESULT_HISTORY_TOLERANCE: i32 = 9;
+/// For each nominal of the best design: -1 on its lowest bound, 1 on its highest, and 0 otherwise or if it is fixed.
+/// k values.
+pub const YC_RESULT_AT_BOUND: i32 = 10;
 
 /// Sets a `YC_OPTION_` that takes one value.
 #[unsafe(no_mangle)]
@@ -112,6 +115,7 @@ fn get(study: &Study, result: i32) -> Result<Option<Vec<f64>>> {
             YC_RESULT_HISTORY_YIELD => history(|step| vec![step.value]),
             YC_RESULT_HISTORY_NOMINAL => history(|step| step.nominal.clone()),
             YC_RESULT_HISTORY_TOLERANCE => history(|step| step.tolerance.clone()),
+            YC_RESULT_AT_BOUND => report.at_bound().into_iter().map(f64::from).collect(),
             100..200 => return estimate::get(report, result),
             200..300 => return gravity::get(report, result),
             300..400 => return tolerances::get(report, result),

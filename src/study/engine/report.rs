@@ -43,6 +43,16 @@ pub struct Step {
 }
 
 impl Report {
+    /// For each nominal of `design`: -1 on its lowest bound, 1 on its highest, and 0 otherwise or if it is fixed.
+    /// A wider bound may allow a better design.
+    pub fn at_bound(&self) -> Vec<i32> {
+        let side = |(i, &nominal): (usize, &f64)| {
+            let (lowest, highest) = self.design.bounds(i);
+            i32::from(nominal == highest) - i32::from(nominal == lowest)
+        };
+        self.design.nominal().iter().enumerate().map(side).collect()
+    }
+
     pub(super) fn new(design: Design) -> Self {
         Self {
             caveat: Some(Caveat::Unfinished),
