@@ -94,6 +94,29 @@ impl Distribution {
         &self.0
     }
 
+    /// Whether `mu` is uniform on [-1, 1].
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.0 == Shape::Uniform
+    }
+
+    /// Whether `mu` moves the outcome's logarithm. Every other outcome is linear in `mu`.
+    pub(crate) fn is_lognormal(&self) -> bool {
+        matches!(self.0, Shape::Lognormal { .. })
+    }
+
+    /// Whether some single `mu` has a probability of its own.
+    pub(crate) fn has_point_masses(&self) -> bool {
+        matches!(&self.0, Shape::Cells(cells) if cells.occupied().any(|(low, high, _)| low == high))
+    }
+
+    /// The same distribution of `mu`, with an outcome that is linear in it.
+    pub(crate) fn linearised(&self) -> Self {
+        match self.0 {
+            Shape::Lognormal { sigmas } => Self(Shape::Normal { sigmas, low: f64::NEG_INFINITY, high: f64::INFINITY }),
+            _ => self.clone(),
+        }
+    }
+
     /// `sigmas` if `mu` is a whole normal, as it is for a lognormal parameter too.
     pub(crate) fn gaussian(&self) -> Option<f64> {
         match self.0 {

@@ -189,6 +189,12 @@ impl Design {
         self.relative[i]
     }
 
+    /// Whether the design itself forbids nominal `i` to reach 0: a relative tolerance would vanish there, and a
+    /// lognormal parameter ends there.
+    pub(crate) fn keeps_sign(&self, i: usize) -> bool {
+        (self.relative[i] && self.tolerance[i] > 0.0) || self.distributions[i].is_lognormal()
+    }
+
     /// The distribution of `mu[i]`; the marginal one for a member of the joint table.
     pub(crate) fn distribution(&self, i: usize) -> &Distribution {
         &self.distributions[i]
@@ -265,7 +271,7 @@ fn check_parameter(i: usize, nominal: f64, tolerance: f64, relative: bool, distr
         ensure!(width > 0.0, Value, "nominal[{i}] is {nominal:?}, so the relative tolerance[{i}] would vanish");
         ensure!(width.is_finite(), Value, "the relative tolerance[{i}] is {tolerance:?}, which overflows");
     }
-    if matches!(distribution.shape(), Shape::Lognormal { .. }) {
+    if distribution.is_lognormal() {
         ensure!(nominal > 0.0, Value, "nominal[{i}] is {nominal:?}; a lognormal parameter must be positive");
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! From random numbers to `mu`, and from `mu` to outcomes. `mu` does not depend on the nominals or tolerances, so
 //! one set of `mu` serves every design that a study tries.
 
-use super::{Design, Shape};
+use super::Design;
 use crate::Result;
 use crate::error::ensure;
 use crate::numeric::normal;
@@ -38,10 +38,30 @@ impl Design {
     /// The value of parameter `i` at `mu`.
     pub(crate) fn value(&self, i: usize, mu: f64) -> f64 {
         let (nominal, width) = (self.nominal[i], self.width(i));
-        match self.distributions[i].shape() {
-            Shape::Lognormal { .. } => nominal * (mu * (width / nominal).ln_1p()).exp(),
-            _ => nominal + width * mu,
+        if self.distributions[i].is_lognormal() {
+            nominal * (mu * (width / nominal).ln_1p()).exp()
+        } else {
+            nominal + width * mu
         }
+    }
+
+    /// The gradient of that value by the nominal and by the absolute tolerance. `chain` turns it into the gradient
+    /// by the tolerance as given.
+    pub(crate) fn outcome_gradient(&self, i: usize, mu: f64) -> (f64, f64) {
+        if !self.distributions[i].is_lognormal() {
+            return (1.0, mu);
+        }
+        let (nominal, width, value) = (self.nominal[i], self.width(i), self.value(i, mu));
+        let by_width = value * mu / (nominal + width);
+        ((value - width * by_width) / nominal, by_width)
+    }
+
+    /// The sides of parameter `i`'s tolerance box, in absolute tolerances from its nominal.
+    pub(crate) fn box_sides(&self, i: usize) -> (f64, f64) {
+        let (low, high) = self.distributions[i].extremes();
+        // A lognormal parameter stays positive, whatever its tolerance.
+        let positive = || -self.nominal[i] / (self.nominal[i] + self.width(i));
+        (if self.distributions[i].is_lognormal() { positive() } else { low }, high)
     }
 
     /// Turns rows of `mu` into outcomes, in place.

@@ -8,7 +8,7 @@
 use nalgebra::DMatrix;
 
 use super::{BLOCK, LOGIT_PER_SCORE, Surrogate};
-use crate::design::{Design, Shape};
+use crate::design::Design;
 use crate::numeric::matrix::{column, product, transposed};
 use crate::numeric::{log_logistic, logistic};
 
@@ -71,7 +71,7 @@ impl Surrogate {
             let slopes = self.pull_back(&outcomes(&mu), &pulls, &gains, &by_column);
             for (variable, &i) in self.frame.varying.iter().enumerate() {
                 for (slope, mu) in column(&slopes, variable).iter().zip(mu[i..].iter().step_by(k)) {
-                    let (by_nominal, by_width) = outcome_gradient(design, i, *mu);
+                    let (by_nominal, by_width) = design.outcome_gradient(i, *mu);
                     let (by_nominal, by_tolerance) = design.chain(i, by_nominal, by_width);
                     smoothed.d_nominal[i] += slope * by_nominal;
                     smoothed.d_tolerance[i] += slope * by_tolerance;
@@ -137,16 +137,6 @@ fn small_exp(x: f64) -> f64 {
 fn log_sum(logs: Vec<f64>) -> f64 {
     let largest = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
     largest + logs.iter().map(|log| small_exp(log - largest)).sum::<f64>().ln()
-}
-
-/// The gradient of parameter `i` at `mu` by its nominal and its absolute tolerance.
-fn outcome_gradient(design: &Design, i: usize, mu: f64) -> (f64, f64) {
-    if !matches!(design.distribution(i).shape(), Shape::Lognormal { .. }) {
-        return (1.0, mu);
-    }
-    let (nominal, width, value) = (design.nominal()[i], design.width(i), design.value(i, mu));
-    let by_width = value * mu / (nominal + width);
-    ((value - width * by_width) / nominal, by_width)
 }
 
 #[cfg(test)]

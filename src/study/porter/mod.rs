@@ -7,7 +7,7 @@ mod corners;
 
 use self::arc::Arc;
 use self::corners::{Corners, MOVES, Range};
-use crate::design::{Design, Distribution, Shape};
+use crate::design::Design;
 use crate::study::engine::{Ending, StudyContext};
 use crate::study::engine::{PorterReport, PorterResponse, Side};
 use crate::{Caveat, Result, porter};
@@ -46,8 +46,8 @@ fn unit_design(design: &Design) -> Result<Design> {
     unit.set_bounds(&vec![f64::NEG_INFINITY; k], &vec![f64::INFINITY; k])?;
     for i in 0..k {
         unit.set_relative(i, false)?;
-        if let Shape::Lognormal { sigmas } = design.distribution(i).shape() {
-            unit.set_distribution(i, Distribution::normal(*sigmas, false)?)?;
+        if design.distribution(i).is_lognormal() {
+            unit.set_distribution(i, design.distribution(i).linearised())?;
         }
     }
     unit.set_values(&vec![0.0; k], &(0..k).map(|i| f64::from(design.width(i) > 0.0)).collect::<Vec<_>>())?;
@@ -120,10 +120,8 @@ fn analyse(context: &StudyContext, unit: &Design, j: usize, range: &Range) -> Re
     };
     let rising: Vec<f64> = (0..points).map(|at| first + (last - first) * (at as f64 / (points - 1) as f64)).collect();
     // Rounding must not decide the side of a point mass, nor leave a trace of probability beyond either end.
-    let has_masses =
-        |i: usize| matches!(unit.distribution(i).shape(), Shape::Cells(c) if c.occupied().any(|c| c.0 == c.1));
     let mut nudged: Vec<f64> = rising.iter().map(|rising| rising + NUDGE).collect();
-    if !varying().all(has_masses) {
+    if !varying().all(|i| unit.distribution(i).has_point_masses()) {
         nudged[0] = first - NUDGE;
     }
     let (below, above) = (Some(&mut response.below[..]), Some(&mut response.above[..]));

@@ -3,7 +3,7 @@
 //! A tolerance moves by its logarithm. So does a nominal that must keep its sign, which makes both built-in costs
 //! convex.
 
-use crate::design::{Design, Shape};
+use crate::design::Design;
 use crate::error::ensure;
 use crate::study::engine::ToleranceOptions;
 use crate::study::evaluate::vertices::outcome;
@@ -101,12 +101,6 @@ pub(crate) fn with_tolerances(design: &Design, limits: &Limits, tolerance: impl 
     Ok(changed)
 }
 
-/// Whether the design itself forbids nominal `i` to reach 0.
-pub(crate) fn keeps_sign(design: &Design, i: usize) -> bool {
-    (design.is_relative(i) && design.tolerance()[i] > 0.0)
-        || matches!(design.distribution(i).shape(), Shape::Lognormal { .. })
-}
-
 /// The size of parameter `i`, in its own units.
 pub(crate) fn size(design: &Design, i: usize) -> f64 {
     let (lowest, highest) = design.bounds(i);
@@ -142,7 +136,7 @@ impl Space {
         let sizes: Vec<f64> = (0..k).map(|i| size(design, i)).collect();
         let axes = (0..k).filter(|&i| design.bounds(i).0 < design.bounds(i).1).map(|i| {
             let (origin, unit, bounds) = (design.nominal()[i], sizes[i], design.bounds(i));
-            let (kind, fence) = match origin != 0.0 && (keeps_sign(design, i) || signed(i)) {
+            let (kind, fence) = match origin != 0.0 && (design.keeps_sign(i) || signed(i)) {
                 true => (Kind::Magnitude, (-2.0 * far.ln(), (far * unit / origin.abs()).min(1e300).ln())),
                 false => (Kind::Nominal, (-far, far)),
             };

@@ -7,7 +7,7 @@ mod rescue;
 mod sample;
 
 use self::sample::{Sample, Trial};
-use crate::design::{Design, Distribution, Shape};
+use crate::design::{Design, Distribution};
 use crate::error::error;
 use crate::sampling::Stream;
 use crate::study::engine::{Ending, StudyContext};
@@ -32,9 +32,8 @@ pub(crate) async fn run(context: &mut StudyContext) -> Ending {
     design.require_untuned("centers of gravity")?;
     let options = context.options.gravity.clone();
     let uniform = as_uniform(&design)?;
-    let irregular = (0..design.parameters()).find(|&i| {
-        *design.distribution(i).shape() != Shape::Uniform || design.correlation().is_some_and(|c| c.involves(i))
-    });
+    let irregular = (0..design.parameters())
+        .find(|&i| !design.distribution(i).is_uniform() || design.correlation().is_some_and(|c| c.involves(i)));
     if let (Scheme::CommonPoints, Some(i)) = (options.scheme, irregular) {
         return Err(error!(Unsupported, "scheme is common points, but parameter[{i}] is not independent and uniform"));
     }
@@ -66,12 +65,7 @@ pub(crate) async fn run(context: &mut StudyContext) -> Ending {
 fn as_uniform(design: &Design) -> Result<Design> {
     let mut uniform = Design::new(design.nominal(), design.tolerance())?;
     for i in 0..design.parameters() {
-        let (low, high) = design.distribution(i).extremes();
-        // A lognormal parameter must stay positive, whatever its tolerance.
-        let low = match design.distribution(i).shape() {
-            Shape::Lognormal { .. } => -design.nominal()[i] / (design.nominal()[i] + design.width(i)),
-            _ => low,
-        };
+        let (low, high) = design.box_sides(i);
         uniform.set_relative(i, design.is_relative(i))?;
         uniform.set_distribution(i, Distribution::cells(&[low, high], &[1.0])?)?;
     }

@@ -41,8 +41,7 @@ pub(super) fn moved(design: &Design, nominal: &[f64]) -> Design {
 pub(super) fn shifted(design: &Design, i: usize, shift: f64) -> f64 {
     let (nominal, (lowest, highest)) = (design.nominal()[i], design.bounds(i));
     let target = nominal + shift * design.width(i);
-    let lognormal = matches!(design.distribution(i).shape(), crate::design::Shape::Lognormal { .. });
-    let keeps_sign = design.is_relative(i) || lognormal;
+    let keeps_sign = design.is_relative(i) || design.distribution(i).is_lognormal();
     (if keeps_sign && target / nominal < 0.5 { 0.5 * nominal } else { target }).clamp(lowest, highest)
 }
 

@@ -4,7 +4,7 @@ use super::series;
 use crate::design::Design;
 use crate::error::ensure;
 use crate::study::engine::ToleranceOptions;
-use crate::study::search::space::{self, Limits, keeps_sign, size};
+use crate::study::search::space::{self, Limits, size};
 use crate::{Result, check};
 
 /// The most parameters and listed tolerances together.
@@ -138,7 +138,7 @@ impl Catalogue {
     pub(super) fn new(anchor: &Design, start: &Design, grades: &[Vec<Grade>], series: &[usize]) -> Self {
         let part = |(i, grades): (usize, &Vec<Grade>)| {
             let (origin, bounds) = (anchor.nominal()[i], anchor.bounds(i));
-            let unit = (!keeps_sign(anchor, i)).then(|| size(anchor, i));
+            let unit = (!anchor.keeps_sign(i)).then(|| size(anchor, i));
             let series = series.get(i).copied().filter(|&n| n > 0);
             let near = |n: usize| {
                 [anchor, start].map(|design| nominals(design, i, n)).into_iter().find(|list| !list.is_empty())
