@@ -90,6 +90,7 @@ impl Distribution {
         Self::cells(&edges, &weights)
     }
 
+    /// For a kernel that has its own algorithm for each kind. Other callers ask for the ability that they need.
     pub(crate) fn shape(&self) -> &Shape {
         &self.0
     }
@@ -100,13 +101,23 @@ impl Distribution {
     }
 
     /// Whether `mu` moves the outcome's logarithm. Every other outcome is linear in `mu`.
+    #[inline]
     pub(crate) fn is_lognormal(&self) -> bool {
         matches!(self.0, Shape::Lognormal { .. })
     }
 
     /// Whether some single `mu` has a probability of its own.
     pub(crate) fn has_point_masses(&self) -> bool {
-        matches!(&self.0, Shape::Cells(cells) if cells.occupied().any(|(low, high, _)| low == high))
+        self.uniform_pieces().any(|(low, high, _)| low == high)
+    }
+
+    /// Whether the outcome is known to be symmetric about the nominal. Cells are not examined.
+    pub(crate) fn is_symmetric(&self) -> bool {
+        match self.0 {
+            Shape::Uniform => true,
+            Shape::Normal { low, high, .. } => low == -high,
+            Shape::Lognormal { .. } | Shape::Cells(_) => false,
+        }
     }
 
     /// The same distribution of `mu`, with an outcome that is linear in it.
@@ -125,6 +136,22 @@ impl Distribution {
             }
             _ => None,
         }
+    }
+
+    /// `(sigmas, low, high)` if `mu` is a normal, whole or cut to `low <= mu <= high`.
+    #[inline]
+    pub(crate) fn as_normal(&self) -> Option<(f64, f64, f64)> {
+        match self.0 {
+            Shape::Normal { sigmas, low, high } => Some((sigmas, low, high)),
+            Shape::Lognormal { sigmas } => Some((sigmas, f64::NEG_INFINITY, f64::INFINITY)),
+            Shape::Uniform | Shape::Cells(_) => None,
+        }
+    }
+
+    /// The cells in which `mu` is uniform, as (low edge, high edge, weight) from the lowest. A normal has none.
+    pub(crate) fn uniform_pieces(&self) -> impl Iterator<Item = (f64, f64, f64)> + Clone + '_ {
+        let cells = if let Shape::Cells(cells) = &self.0 { Some(cells.occupied()) } else { None };
+        self.is_uniform().then_some((-1.0, 1.0, 1.0)).into_iter().chain(cells.into_iter().flatten())
     }
 
     /// The least and greatest `mu` that can occur, which may be infinite.

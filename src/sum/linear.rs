@@ -44,8 +44,11 @@ impl<'a> Parameters<'a> {
     pub fn require_linear(self, i: usize) -> Result<()> {
         let Self::Design(design) = self else { return Ok(()) };
         let distribution = design.distribution(i);
-        let lognormal = matches!(distribution.shape(), Shape::Lognormal { .. });
-        ensure!(!lognormal, Unsupported, "parameter[{i}] is lognormal, which an exact sum cannot honour");
+        ensure!(
+            !distribution.is_lognormal(),
+            Unsupported,
+            "parameter[{i}] is lognormal, which an exact sum cannot honour"
+        );
         ensure!(
             design.tuning_range(i) == 0.0,
             Unsupported,
@@ -203,10 +206,10 @@ impl<'a> Linear<'a> {
             for i in (0..self.slope.len()).filter(|&i| matches!(self.role(i), Role::Independent)) {
                 let (low, high) =
                     self.parameters.design().map_or((-1.0, 1.0), |design| design.distribution(i).support());
-                let (scale, shape) =
-                    (self.scale(i), self.parameters.design().map(|design| design.distribution(i).shape()));
+                let (scale, normal) =
+                    (self.scale(i), self.parameters.design().and_then(|design| design.distribution(i).as_normal()));
                 let mut edge = if scale.high * side > 0.0 { high } else { low };
-                if let (true, Some(Shape::Normal { sigmas, .. })) = (edge.is_infinite(), shape) {
+                if let (true, Some((sigmas, ..))) = (edge.is_infinite(), normal) {
                     endless += scale.high.abs() / sigmas;
                     edge = 0.0_f64.clamp(low, high);
                 }

@@ -2,7 +2,6 @@
 //! probability is exact. That makes the integrand continuous, which Sobol points reward.
 
 use super::rows::{Row, Rows, Variable};
-use crate::design::Shape;
 use crate::numeric::normal;
 
 /// The variable that is integrated exactly.
@@ -16,20 +15,15 @@ pub(super) struct Line {
 impl Line {
     /// Of the `free` variables without a point mass, the one that moves the margins of `cuts` most.
     pub(super) fn choose(rows: &Rows, cuts: &[Row], free: impl Fn(&Variable) -> bool) -> Option<Self> {
-        let continuous = |variable: &Variable| match variable.distribution.shape() {
-            Shape::Cells(cells) => cells.occupied().all(|(low, high, _)| low < high),
-            _ => true,
-        };
+        let continuous = |variable: &Variable| !variable.distribution.has_point_masses();
         let effects = rows.variables.iter().enumerate().filter(|(_, v)| free(v) && continuous(v)).map(|(i, v)| {
             let range = v.at(v.distribution.quantile(0.95)) - v.at(v.distribution.quantile(0.05));
             (i, range * cuts.iter().map(|row| row.slopes[i].abs()).sum::<f64>())
         });
         let (column, _) = effects.filter(|effect| effect.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))?;
         let variable = rows.variables[column].clone();
-        let mut cells: Vec<[f64; 5]> = match variable.distribution.shape() {
-            Shape::Cells(cells) => cells.occupied().map(|(low, high, weight)| [low, high, weight, 0.0, 0.0]).collect(),
-            _ => vec![[-1.0, 1.0, 1.0, 0.0, 0.0]],
-        };
+        let mut cells: Vec<[f64; 5]> =
+            variable.distribution.uniform_pieces().map(|(low, high, weight)| [low, high, weight, 0.0, 0.0]).collect();
         for (at, back) in (1..cells.len()).zip((1..cells.len()).rev()) {
             cells[at][3] = cells[at - 1][3] + cells[at - 1][2];
             cells[back - 1][4] = cells[back][4] + cells[back][2];
@@ -74,15 +68,11 @@ impl Line {
     /// The probabilities below and above `value`, each accurate when it is small.
     fn tails(&self, value: f64) -> (f64, f64) {
         let mu = self.variable.growth.map_or(value, |growth| value.max(-1.0).ln_1p() / growth);
-        let (sigmas, low, high) = match *self.variable.distribution.shape() {
-            Shape::Normal { sigmas, low, high } => (sigmas, low, high),
-            Shape::Lognormal { sigmas } => (sigmas, f64::NEG_INFINITY, f64::INFINITY),
-            Shape::Uniform | Shape::Cells(_) => {
-                let at = self.cells.partition_point(|cell| cell[0] <= mu).saturating_sub(1);
-                let [low, high, weight, below, above] = self.cells[at];
-                let mu = mu.clamp(low, high);
-                return (below + weight * ((mu - low) / (high - low)), above + weight * ((high - mu) / (high - low)));
-            }
+        let Some((sigmas, low, high)) = self.variable.distribution.as_normal() else {
+            let at = self.cells.partition_point(|cell| cell[0] <= mu).saturating_sub(1);
+            let [low, high, weight, below, above] = self.cells[at];
+            let mu = mu.clamp(low, high);
+            return (below + weight * ((mu - low) / (high - low)), above + weight * ((high - mu) / (high - low)));
         };
         let z = sigmas * mu.clamp(low, high);
         let (below, above) = (normal::between(sigmas * low, z), normal::between(z, sigmas * high));

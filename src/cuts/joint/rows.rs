@@ -1,7 +1,7 @@
 //! Cuts as margins `offset + a·y` in the variables that matter, each scaled to be of order 1.
 
 use crate::Result;
-use crate::design::{Design, Distribution, Shape};
+use crate::design::{Design, Distribution};
 use crate::error::ensure;
 use crate::numeric::dot;
 
@@ -17,7 +17,7 @@ pub(super) struct Variable {
 impl Variable {
     fn new(design: &Design, i: usize) -> Self {
         let distribution = design.distribution(i).clone();
-        let lognormal = matches!(distribution.shape(), Shape::Lognormal { .. });
+        let lognormal = distribution.is_lognormal();
         Self { parameter: i, growth: lognormal.then(|| (design.width(i) / design.nominal()[i]).ln_1p()), distribution }
     }
 
@@ -32,12 +32,7 @@ impl Variable {
     /// 1 or -1 if the correlation makes `other` this variable or its negative.
     fn sign_of_twin(&self, other: &Self, design: &Design) -> Option<f64> {
         let sign = design.correlation()?.row(self.parameter)[other.parameter];
-        let symmetric = match *self.distribution.shape() {
-            Shape::Uniform => true,
-            Shape::Normal { low, high, .. } => low == -high,
-            _ => false,
-        };
-        let tied = sign == 1.0 || (sign == -1.0 && symmetric);
+        let tied = sign == 1.0 || (sign == -1.0 && self.distribution.is_symmetric());
         (tied && self.distribution == other.distribution && self.growth == other.growth).then_some(sign)
     }
 }

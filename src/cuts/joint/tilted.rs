@@ -6,7 +6,7 @@
 use super::line::{Line, WHOLE_LINE};
 use super::rows::{Row, Rows};
 use super::terms::{Integrand, Method, Sample};
-use crate::design::{Distribution, Shape};
+use crate::design::Distribution;
 use crate::numeric::normal;
 
 /// A normal tilted further than this past its end is drawn from an exponential, as its tail would underflow.
@@ -111,11 +111,9 @@ enum Law {
 
 impl Law {
     fn new(distribution: &Distribution, rate: f64) -> Self {
-        let (sigmas, low, high) = match *distribution.shape() {
-            Shape::Uniform => return Self::cells([(-1.0, 1.0, 1.0)].into_iter(), rate),
-            Shape::Cells(ref cells) => return Self::cells(cells.occupied(), rate),
-            Shape::Normal { sigmas, low, high } => (sigmas, low, high),
-            Shape::Lognormal { .. } => unreachable!("a lognormal variable is not linear in an independent one"),
+        assert!(!distribution.is_lognormal(), "a lognormal variable is not linear in an independent one");
+        let Some((sigmas, low, high)) = distribution.as_normal() else {
+            return Self::cells(distribution.uniform_pieces(), rate);
         };
         let shift = rate / sigmas;
         let (a, b) = (sigmas * low - shift, sigmas * high - shift);

@@ -70,11 +70,11 @@ pub(super) struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub(super) fn new(design: &'a Design) -> Self {
-        let kept = |i: usize| match *design.distribution(i).shape() {
-            Shape::Normal { sigmas, low, high } => {
+        let kept = |i: usize| match design.distribution(i).as_normal() {
+            Some((sigmas, low, high)) => {
                 [normal::cdf(low * sigmas), normal::between(low * sigmas, high * sigmas), normal::cdf(-high * sigmas)]
             }
-            _ => WHOLE,
+            None => WHOLE,
         };
         let correlated = |i: usize| design.correlation().is_some_and(|correlation| correlation.involves(i));
         let all = 0..design.parameters();
@@ -96,7 +96,7 @@ impl<'a> Source<'a> {
     /// `(x - nominal) / tolerance`, which is `mu` for all but a lognormal parameter.
     fn relative(&self, i: usize, mu: f64) -> f64 {
         let share = self.design.width(i) / self.design.nominal()[i];
-        let lognormal = matches!(self.design.distribution(i).shape(), Shape::Lognormal { .. });
+        let lognormal = self.design.distribution(i).is_lognormal();
         if lognormal && share > 0.0 { (mu * share.ln_1p()).exp_m1() / share } else { mu }
     }
 
@@ -138,7 +138,7 @@ impl<'a> Source<'a> {
                 (None, Shape::Cells(cells)) if cells.weights().len() <= FEW_CELLS => scan(cells, row),
                 (None, Shape::Cells(cells)) => row.map(|u| cells.quantile(0.5 + 0.5 * u)),
             }
-            if matches!(distribution.shape(), Shape::Lognormal { .. }) {
+            if distribution.is_lognormal() {
                 row.map(|mu| self.relative(i, mu));
             }
         }
