@@ -6,6 +6,8 @@
  *          text. Positive is a result with a caveat.
  * Arrays   A point, cut or model is contiguous: C x[n][k] is Fortran X(K,N). Indices count from 0. An array must be
  *          as long as its description says, and an output must not overlap an input.
+ * Values   Options and results pass as doubles. The last line of each one's comment gives their type and shape, for
+ *          k parameters and m responses, and the field that holds a result in Python and MATLAB. A flag is 0 or 1.
  * NULL     An argument called optional may be NULL.
  * Threads  Calls that take a const handle may share it among threads.
  */
@@ -67,143 +69,169 @@
 
 /**
  * The most simulations to ask for, at most 10,000,000. By default the task chooses from the number of parameters.
+ * Values `integer`.
  */
 #define YC_OPTION_MAX_SIMULATIONS 1
 
 /**
- * The simulations told since the study last started; those given to it are not counted. 1 value.
+ * The simulations told since the study last started; those given to it are not counted.
+ * Values `integer`, field `StudyResult.simulations`.
  */
 #define YC_RESULT_SIMULATIONS 1
 
 /**
- * How many of those had a NaN response. 1 value.
+ * How many of those had a NaN response.
+ * Values `integer`, field `StudyResult.failed_simulations`.
  */
 #define YC_RESULT_FAILED_SIMULATIONS 2
 
 /**
- * The budget in force, set or default. 1 value.
+ * The budget in force, set or default.
+ * Values `integer`.
  */
 #define YC_RESULT_MAX_SIMULATIONS 3
 
 /**
- * The nominals of the best design. k values.
+ * The nominals of the best design.
+ * Values `real[k]`.
  */
 #define YC_RESULT_NOMINAL 4
 
 /**
- * Its tolerances, each absolute or relative as in the starting design. k values.
+ * Its tolerances, each absolute or relative as in the starting design.
+ * Values `real[k]`.
  */
 #define YC_RESULT_TOLERANCE 5
 
 /**
- * The simulations used up to each step of the history. 1 value a step.
+ * The simulations used up to each step of the history.
+ * Values `integer[steps]`, field `Step.simulations`.
  */
 #define YC_RESULT_HISTORY_SIMULATIONS 6
 
 /**
- * The yield as the method saw it at each step, which may rest on a model alone. 1 value a step.
+ * The yield as the method saw it at each step, which may rest on a model alone.
+ * Values `real[steps]`, field `Step.value`.
  */
 #define YC_RESULT_HISTORY_YIELD 7
 
 /**
- * The nominals at each step. k values a step.
+ * The nominals at each step.
+ * Values `real[steps][k]`, field `Step.nominal`.
  */
 #define YC_RESULT_HISTORY_NOMINAL 8
 
 /**
- * The tolerances at each step. k values a step.
+ * The tolerances at each step.
+ * Values `real[steps][k]`, field `Step.tolerance`.
  */
 #define YC_RESULT_HISTORY_TOLERANCE 9
 
 /**
  * For each nominal of the best design: -1 on its lowest bound, 1 on its highest, and 0 otherwise or if it is fixed.
- * k values.
+ * Values `integer[k]`, field `DesignResult.at_bound`.
  */
 #define YC_RESULT_AT_BOUND 10
 
 /**
  * Stop an estimate once its 95% interval is at most this wide, high minus low: above 0 and at most 1. If the budget
  * runs out first the status is `YC_BUDGET_SPENT`. By default the whole budget is used.
+ * Values `real`.
  */
 #define YC_OPTION_INTERVAL_WIDTH 100
 
 /**
- * The yield of the best design, from the real simulator. 1 value.
+ * The yield of the best design, from the real simulator.
+ * Values `real`, field `Estimate.value`.
  */
 #define YC_RESULT_YIELD 100
 
 /**
- * The low and high ends of its 95% interval. 2 values.
+ * The low and high ends of its 95% interval.
+ * Values `real[2]`, fields `Estimate.low` and `Estimate.high`.
  */
 #define YC_RESULT_INTERVAL 101
 
 /**
- * 1 - yield, accurate however small it is. 1 value.
+ * 1 - yield, accurate however small it is.
+ * Values `real`, field `Estimate.loss`.
  */
 #define YC_RESULT_LOSS 102
 
 /**
- * The low and high ends of the loss's 95% interval. 2 values.
+ * The low and high ends of the loss's 95% interval.
+ * Values `real[2]`, fields `Estimate.loss_low` and `Estimate.loss_high`.
  */
 #define YC_RESULT_LOSS_INTERVAL 103
 
 /**
- * The loss in parts per million. 1 value.
+ * The loss in parts per million.
+ * Values `real`, field `Estimate.loss_ppm`.
  */
 #define YC_RESULT_LOSS_PPM 104
 
 /**
- * The point of a standard normal that has the loss above it, with no shift: 3 for a loss of 0.00135, and infinite
- * for a loss of 0 or 1. 1 value.
+ * The point of a standard normal that has the loss above it, with no shift: 3 for a loss of 0.00135, and infinite for
+ * a loss of 0 or 1.
+ * Values `real`, field `Estimate.sigma`.
  */
 #define YC_RESULT_SIGMA 105
 
 /**
- * The yield of each spec alone. m values.
+ * The yield of each spec alone.
+ * Values `real[m]`, field `Estimate.spec_yields`.
  */
 #define YC_RESULT_SPEC_YIELDS 106
 
 /**
- * The loss of each spec alone, accurate however small it is. m values.
+ * The loss of each spec alone, accurate however small it is.
+ * Values `real[m]`, field `Estimate.spec_losses`.
  */
 #define YC_RESULT_SPEC_LOSSES 107
 
 /**
- * For each spec, each parameter's share of the response's variance, as `values[m][k]`. A row sums to 1, or is 0 for
- * a constant response. Unavailable if no model was fitted, as in plain Monte Carlo.
+ * For each spec, each parameter's share of the response's variance. A row sums to 1, or is 0 for a constant
+ * response. Unavailable if no model was fitted, as in plain Monte Carlo.
+ * Values `real[m][k]`, optional field `Estimate.contributions`.
  */
 #define YC_RESULT_CONTRIBUTIONS 108
 
 /**
- * For each spec, the most probable failing outcome, as `values[m][k]`. Unavailable unless failures are rare.
+ * For each spec, the most probable failing outcome. Unavailable unless failures are rare.
+ * Values `real[m][k]`, optional field `Estimate.worst_points`.
  */
 #define YC_RESULT_WORST_POINTS 109
 
 /**
- * For each spec, the distance to that outcome in standard normal scores: infinite if no failure can be reached, and
- * 0 if the median outcome fails. m values. Unavailable unless failures are rare.
+ * For each spec, the distance to that outcome in standard normal scores: infinite if no failure can be reached, and 0
+ * if the median outcome fails. Unavailable unless failures are rare.
+ * Values `real[m]`, optional field `Estimate.worst_distances`.
  */
 #define YC_RESULT_WORST_DISTANCES 110
 
 /**
  * Centers of gravity: a `YC_SCHEME_`. The default is to hand over.
+ * Values `YC_SCHEME_`.
  */
 #define YC_OPTION_SCHEME 200
 
 /**
- * Centers of gravity: the samples behind each step, at least 4. By default it starts at 100 or 10 for each
- * parameter, as far as the budget allows, and doubles when steps stop gaining.
+ * Centers of gravity: the samples behind each step, at least 4. By default it starts at 100 or 10 for each parameter,
+ * as far as the budget allows, and doubles when steps stop gaining.
+ * Values `integer`.
  */
 #define YC_OPTION_SAMPLE_SIZE 201
 
 /**
  * Centers of gravity: extra samples are drawn while the confidence of correct ranking is below this. From 0.5 to 1;
  * the default is 0.8.
+ * Values `real`.
  */
 #define YC_OPTION_CONFIDENCE 202
 
 /**
  * Centers of gravity: the most steps to take. By default there is no limit.
+ * Values `integer`.
  */
 #define YC_OPTION_MAX_STEPS 203
 
@@ -223,27 +251,32 @@
 #define YC_SCHEME_COMMON_POINTS 2
 
 /**
- * Centers of gravity: the simulations used up to each move, as in the history. 1 value a move.
+ * Centers of gravity: the simulations used up to each move, as in the history.
+ * Values `integer[moves]`, field `Move.simulations`.
  */
 #define YC_RESULT_STEP_SIMULATIONS 200
 
 /**
- * Each move as a multiple of the distance between the two centers of gravity. 1 value a move.
+ * Each move as a multiple of the distance between the two centers of gravity.
+ * Values `real[moves]`, field `Move.size`.
  */
 #define YC_RESULT_STEP_SIZE 201
 
 /**
- * The estimated gain in yield of each move. 1 value a move.
+ * The estimated gain in yield of each move.
+ * Values `real[moves]`, field `Move.gain`.
  */
 #define YC_RESULT_STEP_GAIN 202
 
 /**
- * The confidence that each move's true gain is positive. 1 value a move.
+ * The confidence that each move's true gain is positive.
+ * Values `real[moves]`, field `Move.confidence`.
  */
 #define YC_RESULT_STEP_CONFIDENCE 203
 
 /**
- * The `YC_SCHEME_` of each move. 1 value a move.
+ * The `YC_SCHEME_` of each move.
+ * Values `YC_SCHEME_[moves]`, field `Move.scheme`.
  */
 #define YC_RESULT_STEP_SCHEME 204
 
@@ -264,80 +297,92 @@
 
 /**
  * The yield required by `YC_TASK_TOLERANCES` and `YC_TASK_PARTS`, above 0 and at most 1. The default, 1, means that
- * every vertex of the tolerance box passes. 1 value.
+ * every vertex of the tolerance box passes.
+ * Values `real`.
  */
 #define YC_OPTION_MIN_YIELD 300
 
 /**
  * The cost for `YC_TASK_TOLERANCES` and `YC_TASK_COST_PER_GOOD_CIRCUIT`: `YC_COST_INVERSE_RELATIVE` (the default),
- * `YC_COST_INVERSE_ABSOLUTE` or `YC_COST_CALLER`. A tolerance of 0 stays 0 and costs nothing. 1 value.
+ * `YC_COST_INVERSE_ABSOLUTE` or `YC_COST_CALLER`. A tolerance of 0 stays 0 and costs nothing.
+ * Values `YC_COST_`.
  */
 #define YC_OPTION_COST 301
 
 /**
- * The weights of the cost's terms; 1 by default. k values, or none for the default.
+ * The weights of the cost's terms; 1 by default. An empty array restores the default.
+ * Values `real[k]`.
  */
 #define YC_OPTION_COST_WEIGHTS 302
 
 /**
- * The least tolerances, each absolute or relative as in the design; 0 by default. Equal bounds fix a tolerance.
- * k values, or none for the default.
+ * The least tolerances, each absolute or relative as in the design; 0 by default. Equal bounds fix a tolerance. No
+ * values restore the default.
+ * Values `real[k]`.
  */
 #define YC_OPTION_MIN_TOLERANCE 303
 
 /**
- * The greatest tolerances, likewise. By default, or where one is infinite, a relative tolerance stops at 0.99.
- * k values, or none for the default.
+ * The greatest tolerances, likewise. By default, or where one is infinite, a relative tolerance stops at 0.99. No
+ * values restore the default.
+ * Values `real[k]`.
  */
 #define YC_OPTION_MAX_TOLERANCE 304
 
 /**
- * The tolerances that `YC_TASK_PARTS` can buy, each absolute or relative as in the design. `values[k][n]`, with n at
- * most 32.
+ * The tolerances that `YC_TASK_PARTS` can buy, each absolute or relative as in the design. n is at most 32.
+ * Values `real[k][n]`.
  */
 #define YC_OPTION_PART_TOLERANCES 305
 
 /**
  * The price of each of those, or infinity where it is not on offer. A parameter with nothing on offer keeps its
- * tolerance at no price. `values[k][n]`.
+ * tolerance at no price.
+ * Values `real[k][n]`.
  */
 #define YC_OPTION_PART_PRICES 306
 
 /**
- * The E series from which `YC_TASK_PARTS` takes each nominal: 3, 6, 12, 24, 48, 96 or 192, or 0 (the default) for
- * any value. k values, or none for the default.
+ * The E series from which `YC_TASK_PARTS` takes each nominal: 3, 6, 12, 24, 48, 96 or 192, or 0 (the default) for any
+ * value. An empty array restores the default.
+ * Values `integer[k]`.
  */
 #define YC_OPTION_SERIES 307
 
 /**
- * The cost of one circuit of the best design, good or bad, or the price of its parts. 1 value.
+ * The cost of one circuit of the best design, good or bad, or the price of its parts.
+ * Values `real`, optional field `DesignResult.cost`.
  */
 #define YC_RESULT_COST 300
 
 /**
- * 1 if every vertex of its tolerance box was simulated and passed. If 0, a worst-case design rests on a search
- * among the vertices. 1 value.
+ * 1 if every vertex of its tolerance box was simulated and passed. If 0, a worst-case design rests on a search among
+ * the vertices.
+ * Values `flag`, optional field `DesignResult.all_vertices_checked`.
  */
 #define YC_RESULT_ALL_VERTICES_CHECKED 301
 
 /**
  * For each spec, the worst outcome simulated in the tolerance box of a worst-case design, after any tuning.
- * `values[m][k]`.
+ * Values `real[m][k]`, optional field `DesignResult.worst_outcomes`.
  */
 #define YC_RESULT_WORST_OUTCOMES 302
 
 /**
  * Porter: the accepted probability of passing the probable worst case, from 1e-100 to 0.5. The default is 0.001.
+ * Values `real`.
  */
 #define YC_OPTION_RISK 400
 
 /**
  * Porter: the points on each curve, from 2 to 4,095. The default is 201.
+ * Values `integer`.
  */
 #define YC_OPTION_CURVE_POINTS 401
 
 /**
  * Porter: a `YC_SIDE_`, the end of every response that is its worst case. By default the specs decide.
+ * Values `YC_SIDE_`.
  */
 #define YC_OPTION_WORST_SIDE 402
 
@@ -357,53 +402,62 @@
 #define YC_SIDE_HIGHEST 2
 
 /**
- * Porter: each response at its worst corner. m values.
+ * Porter: each response at its worst corner.
+ * Values `real[m]`, field `PorterResult.worst_case`.
  */
 #define YC_RESULT_WORST_CASE 400
 
 /**
- * Porter: each response at its best corner. m values.
+ * Porter: each response at its best corner.
+ * Values `real[m]`, field `PorterResult.best_case`.
  */
 #define YC_RESULT_BEST_CASE 401
 
 /**
- * Porter: the value that each response passes, toward its worst case, with the accepted risk. m values.
+ * Porter: the value that each response passes, toward its worst case, with the accepted risk.
+ * Values `real[m]`, field `PorterResult.probable_worst_case`.
  */
 #define YC_RESULT_PROBABLE_WORST_CASE 402
 
 /**
- * Porter: each response's worst corner. k values a response.
+ * Porter: each response's worst corner.
+ * Values `real[m][k]`, field `PorterResult.worst_corners`.
  */
 #define YC_RESULT_WORST_CORNERS 403
 
 /**
  * Porter: how much each response improves from its worst corner when one parameter alone goes to its other end.
- * k values a response.
+ * Values `real[m][k]`, field `PorterResult.differentials`.
  */
 #define YC_RESULT_DIFFERENTIALS 404
 
 /**
- * Porter: each parameter's place by differential; 1 most needs a tighter tolerance. k values a response.
+ * Porter: each parameter's place by differential; 1 most needs a tighter tolerance.
+ * Values `integer[m][k]`, field `PorterResult.ranks`.
  */
 #define YC_RESULT_RANKS 405
 
 /**
- * Porter: 1 for each response that looks monotonic in every parameter, else 0. m values.
+ * Porter: 1 for each response that looks monotonic in every parameter, else 0.
+ * Values `flag[m]`, field `PorterResult.monotonic`.
  */
 #define YC_RESULT_MONOTONIC 406
 
 /**
- * Porter: rising values of each response over its range. `YC_OPTION_CURVE_POINTS` values a response.
+ * Porter: rising values of each response over its range. n is `YC_OPTION_CURVE_POINTS`.
+ * Values `real[m][n]`, field `PorterResult.curve_values`.
  */
 #define YC_RESULT_CURVE_VALUES 407
 
 /**
- * Porter: P(response <= value) at those values. As many values.
+ * Porter: P(response <= value) at those values.
+ * Values `real[m][n]`, field `PorterResult.curve_below`.
  */
 #define YC_RESULT_CURVE_BELOW 408
 
 /**
- * Porter: P(response > value) at those values, accurate in its own tail. As many values.
+ * Porter: P(response > value) at those values, accurate in its own tail.
+ * Values `real[m][n]`, field `PorterResult.curve_above`.
  */
 #define YC_RESULT_CURVE_ABOVE 409
 

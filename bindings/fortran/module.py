@@ -4,6 +4,7 @@ import re
 import textwrap
 
 import header
+import numbered
 from shapes import Shape, described, shapes
 
 _KINDS = {
@@ -315,15 +316,18 @@ def source(template: str) -> str:
         else:
             wrappers += _Wrapper(function, _SPECIFIC.get(name, name)).lines()
 
-    def results(name: str, pattern: str) -> list[str]:
-        found = [c.name for c in constants if c.name.startswith("YC_RESULT_") and re.search(pattern, c.doc)]
-        return _listed(f"integer, parameter :: {name}(*) = [", found, "]")
+    by_parameter = [row.constant for row in numbered.results() if row.shape[-1:] == ("k",)]
+    tables = [row for row in numbered.results() if len(row.shape) == 2 and row.constant not in by_parameter]
+    by_response = [row.constant for row in tables if row.shape[0] == "m"]
 
     parts = {
         "NOTICE": ["! Written by generate.py from yieldcut.f90.in and yieldcut.h; `make header` refreshes it."],
         "PUBLIC": _listed("public :: ", sorted(f.name for f in functions if f.name != "yc_last_error")),
         "CONSTANTS": [f"    integer, parameter, public :: {c.name} = {c.value}" for c in constants],
-        "RESULTS": results("by_parameter", r"\bk\svalues|\[k\]") + results("by_response", r"` values a|As many values"),
+        "RESULTS": [
+            *_listed("integer, parameter :: by_parameter(*) = [", by_parameter, "]"),
+            *_listed("integer, parameter :: by_response(*) = [", by_response, "]"),
+        ],
         "GENERICS": generics,
         "INTERFACES": [line for f in functions if f.name not in _TEXTS for line in _interface(f)],
         "WRAPPERS": wrappers,

@@ -185,14 +185,6 @@ classdef Study < handle
             status = found.status;
         end
 
-        function rows = table(study, name)
-            % A result with a column for each parameter.
-            rows = study.result(name);
-            if ~isempty(rows)
-                rows = reshape(rows, numel(study.start.nominal), [])';
-            end
-        end
-
         function require_idle(study)
             if study.running
                 error('yieldcut:order', 'a study''s own simulator may read or stop it, but not drive or change it');

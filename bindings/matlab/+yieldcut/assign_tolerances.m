@@ -1,8 +1,8 @@
 function result = assign_tolerances(simulate, design, specs, varargin)
 %ASSIGN_TOLERANCES The nominals and tolerances of least cost.
-%   RESULT = yieldcut.assign_tolerances(SIMULATE, DESIGN, SPECS, NAME, VALUE, ...) has the best design, its cost and
-%   its estimate. For a worst-case design it has each spec's worst_outcomes, and all_vertices_checked says whether
-%   every vertex was simulated. It takes the options that all tasks share, and:
+%   RESULT = yieldcut.assign_tolerances(SIMULATE, DESIGN, SPECS, NAME, VALUE, ...) has the best design, its cost,
+%   its estimate, and at_bound as from yieldcut.center. For a worst-case design it has each spec's worst_outcomes, and
+%   all_vertices_checked says whether every vertex was simulated. It takes the options that all tasks share, and:
 %
 %   'min_yield'         The yield required. The default, 1, means that every vertex passes.
 %   'per_good_circuit'  True finds the least cost / yield instead.

@@ -1,8 +1,8 @@
 function result = center(simulate, design, specs, varargin)
 %CENTER The nominals of highest yield, within the design's bounds.
 %   RESULT = yieldcut.center(SIMULATE, DESIGN, SPECS, NAME, VALUE, ...) has the best design, its estimate as from
-%   yieldcut.estimate_yield, and a history whose yields may rest on a model alone. It takes the options that all tasks
-%   share, and:
+%   yieldcut.estimate_yield, and a history whose yields may rest on a model alone. at_bound(i) is -1 where nominal i
+%   ends on its lowest bound, 1 on its highest, and otherwise 0. It takes the options that all tasks share, and:
 %
 %   'method'  'models', 'cuts' (Abdel-Malek and Bandler) or 'gravity' (Soin and Spence, for pass or fail alone).
 %

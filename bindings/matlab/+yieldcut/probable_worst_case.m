@@ -19,15 +19,5 @@ narginchk(2, Inf);
 given = yieldcut.internal.task_options(varargin, {'specs', yieldcut.Specs(), 'risk', [], 'curve_points', [], ...
     'worst_side', []}, 1);
 study = yieldcut.internal.run_task(simulate, design, given.specs, 'porter', rmfield(given, 'specs'));
-result = yieldcut.internal.study_result(study);
-for name = {'worst_case', 'best_case', 'probable_worst_case'}
-    result.(name{1}) = study.result(name{1});
-    if isempty(result.(name{1}))
-        error('yieldcut:unavailable', 'the study ended without finding %s', name{1});
-    end
-end
-result.monotonic = logical(study.result('monotonic'));
-for name = {'worst_corners', 'differentials', 'ranks', 'curve_values', 'curve_below', 'curve_above'}
-    result.(name{1}) = reshape(study.result(name{1}), [], numel(result.worst_case))';
-end
+result = yieldcut.internal.gathered(study, 'PorterResult', yieldcut.internal.study_result(study));
 end

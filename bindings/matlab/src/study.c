@@ -5,6 +5,17 @@
 
 enum { MAX_ASKED_VALUES = 1 << 24, MAX_RESPONSES = 1 << 20 };
 
+typedef struct {
+    int32_t option;
+    enum { SINGLE, ONE_FOR_EACH_PARAMETER, ROW_FOR_EACH_PARAMETER } layout;
+    /* The constants that its word names, or NULL if it takes numbers. */
+    const char *family;
+} Option;
+
+static const Option options[] = {
+#include "options.h"
+};
+
 static void study_new(Inputs in) {
     int32_t k;
     double *lower, *upper;
@@ -28,25 +39,26 @@ static Array read_parts(const char *name, const mxArray *given, int32_t k) {
     return (Array){values, k * list.count, k, list.count};
 }
 
+static const Option *read_option(const mxArray *which) {
+    const int32_t option = read_choice("option", which, "OPTION");
+    for (size_t i = 0; i < sizeof options / sizeof *options; i++) {
+        if (options[i].option == option) return options + i;
+    }
+    fail("internal", "option %d is missing from the table", option);
+}
+
 static yc_status set_option(const Handle *handle, const mxArray *which, const mxArray *given) {
     const char *name = read_text("option", which);
     yc_study *study = handle->study;
     if (!strcmp(name, "seed")) return yc_study_set_seed(study, read_seed(given));
-    const int32_t option = read_choice("option", which, "OPTION");
-    Array values;
-    switch (option) {
-    case YC_OPTION_COST: return yc_study_set(study, option, read_choice(name, given, "COST"));
-    case YC_OPTION_SCHEME: return yc_study_set(study, option, read_choice(name, given, "SCHEME"));
-    case YC_OPTION_WORST_SIDE: return yc_study_set(study, option, read_choice(name, given, "SIDE"));
-    case YC_OPTION_COST_WEIGHTS:
-    case YC_OPTION_MIN_TOLERANCE:
-    case YC_OPTION_MAX_TOLERANCE:
-    case YC_OPTION_SERIES: return yc_study_set_array(study, option, handle->k, read_each(name, given, handle->k));
-    case YC_OPTION_PART_TOLERANCES:
-    case YC_OPTION_PART_PRICES: values = read_parts(name, given, handle->k); break;
-    default: values = read_vector(name, given, 1);
+    const Option *row = read_option(which);
+    if (row->family) return yc_study_set(study, row->option, read_choice(name, given, row->family));
+    const int32_t k = handle->k;
+    if (row->layout == ONE_FOR_EACH_PARAMETER) {
+        return yc_study_set_array(study, row->option, k, read_each(name, given, k));
     }
-    return yc_study_set_array(study, option, values.count, values.values);
+    const Array values = row->layout == SINGLE ? read_vector(name, given, 1) : read_parts(name, given, k);
+    return yc_study_set_array(study, row->option, values.count, values.values);
 }
 
 static void study_set(Inputs in) { check(set_option(read_handle(in[0], STUDY), in[1], in[2])); }

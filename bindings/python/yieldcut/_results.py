@@ -1,7 +1,10 @@
-"""What studies return."""
+"""What studies return.
 
-from dataclasses import dataclass, fields
-from typing import NamedTuple
+generate.py writes each field that names a YC_RESULT_, and adds new ones after the rest. `make header` runs it.
+"""
+
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +13,10 @@ from ._arrays import Array, show
 from ._design import Design
 from ._distributions import Curve
 from ._library import Status
+
+
+def _empty(dtype: type) -> Any:
+    return field(default_factory=lambda: np.empty(0, dtype))
 
 
 class Simulations(NamedTuple):
@@ -28,8 +35,13 @@ class Result:
 
     status: Status
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A result that an earlier version pickled lacks the fields added since.
+        defaults = {each.name: each.default_factory() for each in fields(self) if each.default_factory is not MISSING}
+        vars(self).update(defaults | state)
+
     def _lines(self) -> list[str]:
-        values = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "status"}
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "status"}
         shown = {name: show(value).replace("\n", "") for name, value in values.items() if value is not None}
         return [f"{name:<12} {value}" for name, value in shown.items()]
 
@@ -42,18 +54,18 @@ class Result:
 class Step:
     """One entry of a history. `value` is the yield as the method then saw it, which may rest on a model alone."""
 
-    simulations: int
-    value: float
-    nominal: Array
-    tolerance: Array
+    simulations: int  # YC_RESULT_HISTORY_SIMULATIONS
+    value: float  # YC_RESULT_HISTORY_YIELD
+    nominal: Array  # YC_RESULT_HISTORY_NOMINAL
+    tolerance: Array  # YC_RESULT_HISTORY_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StudyResult(Result):
     """`simulations` counts the new ones, of which `failed_simulations` gave NaN. `simulated` holds all, for reuse."""
 
-    simulations: int
-    failed_simulations: int
+    simulations: int  # YC_RESULT_SIMULATIONS
+    failed_simulations: int  # YC_RESULT_FAILED_SIMULATIONS
     simulated: Simulations
 
     def _cost_line(self) -> str:
@@ -69,19 +81,19 @@ class Estimate(StudyResult):
     deviations away. Each of those three is None if the method did not find it.
     """
 
-    value: float
-    low: float
-    high: float
-    loss: float
-    loss_low: float
-    loss_high: float
-    loss_ppm: float
-    sigma: float
-    spec_yields: Array
-    spec_losses: Array
-    contributions: Array | None
-    worst_points: Array | None
-    worst_distances: Array | None
+    value: float  # YC_RESULT_YIELD
+    low: float  # YC_RESULT_INTERVAL
+    high: float  # YC_RESULT_INTERVAL
+    loss: float  # YC_RESULT_LOSS
+    loss_low: float  # YC_RESULT_LOSS_INTERVAL
+    loss_high: float  # YC_RESULT_LOSS_INTERVAL
+    loss_ppm: float  # YC_RESULT_LOSS_PPM
+    sigma: float  # YC_RESULT_SIGMA
+    spec_yields: Array  # YC_RESULT_SPEC_YIELDS
+    spec_losses: Array  # YC_RESULT_SPEC_LOSSES
+    contributions: Array | None  # YC_RESULT_CONTRIBUTIONS
+    worst_points: Array | None  # YC_RESULT_WORST_POINTS
+    worst_distances: Array | None  # YC_RESULT_WORST_DISTANCES
     history: list[Step]
 
     def _lines(self) -> list[str]:
@@ -104,11 +116,11 @@ class Estimate(StudyResult):
 class Move:
     """One move of centers of gravity, with the `confidence` that its true `gain` in yield is positive."""
 
-    simulations: int
-    size: float
-    gain: float
-    confidence: float
-    scheme: str
+    simulations: int  # YC_RESULT_STEP_SIMULATIONS
+    size: float  # YC_RESULT_STEP_SIZE
+    gain: float  # YC_RESULT_STEP_GAIN
+    confidence: float  # YC_RESULT_STEP_CONFIDENCE
+    scheme: str  # YC_RESULT_STEP_SCHEME
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,19 +128,24 @@ class DesignResult(StudyResult):
     """The best `design`, and its `estimate`, which is None only if the study ended before it began one.
 
     `cost` comes from tolerance assignment and the choice of parts; `all_vertices_checked` and `worst_outcomes` from
-    worst-case design; `moves` from centers of gravity.
+    worst-case design; `moves` from centers of gravity. `at_bound[i]` is -1 where nominal i is on its lowest bound, 1
+    on its highest, and 0 otherwise or if it is fixed.
     """
 
     design: Design
     estimate: Estimate | None
     history: list[Step]
-    cost: float | None
-    all_vertices_checked: bool | None
-    worst_outcomes: Array | None
+    cost: float | None  # YC_RESULT_COST
+    all_vertices_checked: bool | None  # YC_RESULT_ALL_VERTICES_CHECKED
+    worst_outcomes: Array | None  # YC_RESULT_WORST_OUTCOMES
     moves: list[Move] | None
+    at_bound: NDArray[np.int64] = _empty(np.int64)  # YC_RESULT_AT_BOUND
 
     def _lines(self) -> list[str]:
         lines = [f"{'nominal':<12} {show(self.design.nominal)}", f"{'tolerance':<12} {show(self.design.tolerance)}"]
+        sides = {-1: "lowest", 1: "highest"}
+        ends = [f"parameter {i} ({sides[side]})" for i, side in enumerate(self.at_bound.tolist()) if side]
+        lines += [f"{'at bound':<12} {', '.join(ends)}"] if ends else []
         lines += [] if self.cost is None else [f"{'cost':<12} {self.cost:.7g}"]
         return lines + ([self._cost_line()] if self.estimate is None else self.estimate._lines())
 
@@ -142,16 +159,16 @@ class PorterResult(StudyResult):
     tails at `curve_values`.
     """
 
-    worst_case: Array
-    best_case: Array
-    probable_worst_case: Array
-    worst_corners: Array
-    differentials: Array
-    ranks: NDArray[np.int64]
-    monotonic: NDArray[np.bool_]
-    curve_values: Array
-    curve_below: Array
-    curve_above: Array
+    worst_case: Array  # YC_RESULT_WORST_CASE
+    best_case: Array  # YC_RESULT_BEST_CASE
+    probable_worst_case: Array  # YC_RESULT_PROBABLE_WORST_CASE
+    worst_corners: Array  # YC_RESULT_WORST_CORNERS
+    differentials: Array  # YC_RESULT_DIFFERENTIALS
+    ranks: NDArray[np.int64]  # YC_RESULT_RANKS
+    monotonic: NDArray[np.bool_]  # YC_RESULT_MONOTONIC
+    curve_values: Array  # YC_RESULT_CURVE_VALUES
+    curve_below: Array  # YC_RESULT_CURVE_BELOW
+    curve_above: Array  # YC_RESULT_CURVE_ABOVE
 
     def curve(self, response: int = 0) -> Curve:
         """The distribution of one response, to serve as a stage of `cascade`."""

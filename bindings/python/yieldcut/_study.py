@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, matrix, real, vector
 from ._design import Design, Specs, checked, checked_specs
-from ._header import CONSTANTS
+from ._header import CONSTANTS, OPTIONS
 from ._library import Error, Handle, Status, call, choice, family, integer
 from ._results import Simulations
 from ._simulator import Held, Simulate, Simulator
@@ -20,9 +20,6 @@ from ._simulator import Held, Simulate, Simulator
 Cost = Callable[[Array, Array], float]
 
 _OPTIONS, _RESULTS = family("OPTION"), family("RESULT")
-_CHOICES = {"cost": family("COST"), "scheme": family("SCHEME"), "worst_side": family("SIDE")}
-_ONE_FOR_EACH_PARAMETER = {"cost_weights", "min_tolerance", "max_tolerance", "series"}
-_ROW_FOR_EACH_PARAMETER = {"part_tolerances", "part_prices"}
 _BATCH = 4096
 
 
@@ -65,19 +62,21 @@ class Study:
             if name == "seed":
                 call("yc_study_set_seed", self._handle, value)
             elif name == "cost" and callable(value):
-                call("yc_study_set", self._handle, _OPTIONS[name], _CHOICES[name]["caller"])
+                call("yc_study_set", self._handle, _OPTIONS[name], CONSTANTS["YC_COST_CALLER"])
                 self._cost = value
             else:
                 values = self._option_values(name, value)
                 call("yc_study_set_array", self._handle, _OPTIONS[name], values.size, values)
 
     def _option_values(self, name: str, value: Any) -> Array:
-        if name in _CHOICES:
-            return real(name, choice(name, value, {key: v for key, v in _CHOICES[name].items() if key != "caller"}))
-        if name in _ROW_FOR_EACH_PARAMETER:
+        element, shape = OPTIONS[name]
+        if choices := family(element):
+            # The caller's own cost is chosen by giving the function.
+            return real(name, choice(name, value, {key: v for key, v in choices.items() if key != "caller"}))
+        if shape == ("k", "n"):
             rows = real(name, value)
             return np.tile(rows, self._k) if rows.ndim == 1 else matrix(name, rows, self._k, None)
-        return vector(name, value, self._k if name in _ONE_FOR_EACH_PARAMETER else 1, repeat=True)
+        return vector(name, value, self._k if shape == ("k",) else 1, repeat=True)
 
     def set_specs(self, specs: Specs) -> None:
         """Replaces the specs. A study that has started starts again, reusing its simulations."""

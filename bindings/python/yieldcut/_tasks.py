@@ -5,13 +5,13 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypedDict
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, matrix
+from ._arrays import matrix
 from ._design import Design, Specs, checked, checked_specs
-from ._library import InputError, choice, family, warn
-from ._results import DesignResult, Estimate, Move, PorterResult, Step
+from ._gather import design_result, estimate, porter_result
+from ._library import InputError, choice
+from ._results import DesignResult, Estimate, PorterResult
 from ._simulator import Held, Simulate, Simulator
 from ._study import Cost, Study
 
@@ -45,8 +45,7 @@ def estimate_yield(
     "monte_carlo" or "rare_failures". It stops early if the interval is as narrow as `interval_width`.
     """
     task = _task(method, guided="estimate", monte_carlo="monte_carlo", rare_failures="rare_failures")
-    study = _run(simulate, design, specs, task, shared, interval_width=interval_width)
-    return _estimate(study, _common(study))
+    return estimate(_run(simulate, design, specs, task, shared, interval_width=interval_width))
 
 
 def center(
@@ -70,7 +69,7 @@ def center(
     options = {"scheme": scheme, "sample_size": sample_size, "confidence": confidence, "max_steps": max_steps}
     if method != "gravity" and (given := [name for name, value in options.items() if value is not None]):
         raise InputError(f"{given[0]} is an option of method='gravity' alone")
-    return _designed(_run(simulate, design, specs, task, shared, **options))
+    return design_result(_run(simulate, design, specs, task, shared, **options))
 
 
 def assign_tolerances(
@@ -96,7 +95,7 @@ def assign_tolerances(
         raise InputError("min_yield does not apply with per_good_circuit, which finds the best yield itself")
     task = "cost_per_good_circuit" if per_good_circuit else "tolerances"
     options = {"cost_weights": cost_weights, "min_tolerance": min_tolerance, "max_tolerance": max_tolerance}
-    return _designed(_run(simulate, design, specs, task, shared, min_yield=min_yield, cost=cost, **options))
+    return design_result(_run(simulate, design, specs, task, shared, min_yield=min_yield, cost=cost, **options))
 
 
 def choose_parts(
@@ -116,7 +115,7 @@ def choose_parts(
     that a part is not on offer. `series` is the E series of the nominals, such as 24, or 0 for any value.
     """
     options = {"part_tolerances": part_tolerances, "part_prices": part_prices, "series": series}
-    return _designed(_run(simulate, design, specs, "parts", shared, min_yield=min_yield, **options))
+    return design_result(_run(simulate, design, specs, "parts", shared, min_yield=min_yield, **options))
 
 
 def probable_worst_case(
@@ -134,17 +133,7 @@ def probable_worst_case(
     `worst_side` is "from_specs" (the default), "lowest" or "highest".
     """
     options = {"risk": risk, "curve_points": curve_points, "worst_side": worst_side}
-    study = _run(simulate, design, Specs() if specs is None else specs, "porter", shared, **options)
-    found = _common(study)
-    for name in "worst_case", "best_case", "probable_worst_case":
-        found[name] = study._found(name)
-    for name in "worst_corners", "differentials", "curve_values", "curve_below", "curve_above":
-        found[name] = study._found(name).reshape(study._m, -1)
-    return PorterResult(
-        **found,
-        ranks=study._found("ranks").reshape(study._m, -1).astype(np.int64),
-        monotonic=study._found("monotonic") != 0,
-    )
+    return porter_result(_run(simulate, design, Specs() if specs is None else specs, "porter", shared, **options))
 
 
 def _task(method: str, **tasks: str) -> str:
@@ -182,67 +171,3 @@ def _run(simulate: Simulate, design: Design, specs: Specs, task: str, shared: Sh
             error.__notes__ = [*getattr(error, "__notes__", []), note]
         raise
     return study
-
-
-def _common(study: Study) -> dict[str, Any]:
-    counts = {name: study._count(name) for name in ("simulations", "failed_simulations")}
-    counts["simulations"] += sum(map(len, study._held.values()))
-    return {"status": warn(study.status), "simulated": study.simulated, **counts}
-
-
-def _rows(study: Study, name: str) -> Array | None:
-    values = study.result(name)
-    return None if values is None else values.reshape(-1, study._k)
-
-
-def _history(study: Study) -> list[Step]:
-    counts, values = study._found("history_simulations"), study._found("history_yield")
-    nominal, tolerance = (study._found(f"history_{part}").reshape(-1, study._k) for part in ("nominal", "tolerance"))
-    return [
-        Step(int(n), float(value), *rest) for n, value, *rest in zip(counts, values, nominal, tolerance, strict=True)
-    ]
-
-
-def _estimate(study: Study, common: dict[str, Any]) -> Estimate:
-    (low, high), (loss_low, loss_high) = study._found("interval").tolist(), study._found("loss_interval").tolist()
-    return Estimate(
-        **common,
-        loss=study._found("loss").item(),
-        loss_ppm=study._found("loss_ppm").item(),
-        sigma=study._found("sigma").item(),
-        value=study._found("yield").item(),
-        low=low,
-        high=high,
-        loss_low=loss_low,
-        loss_high=loss_high,
-        spec_yields=study._found("spec_yields"),
-        spec_losses=study._found("spec_losses"),
-        contributions=_rows(study, "contributions"),
-        worst_points=_rows(study, "worst_points"),
-        worst_distances=study.result("worst_distances"),
-        history=_history(study),
-    )
-
-
-def _moves(study: Study) -> list[Move] | None:
-    if study.result("step_size") is None:
-        return None
-    schemes = {value: name for name, value in family("SCHEME").items()}
-    columns = (
-        study._found(f"step_{part}").tolist() for part in ("simulations", "size", "gain", "confidence", "scheme")
-    )
-    return [Move(int(n), size, gain, sure, schemes[int(s)]) for n, size, gain, sure, s in zip(*columns, strict=True)]
-
-
-def _designed(study: Study) -> DesignResult:
-    common, cost, checked_all = _common(study), study.result("cost"), study.result("all_vertices_checked")
-    return DesignResult(
-        **common,
-        design=study.design,
-        estimate=None if study.result("yield") is None else _estimate(study, common),
-        history=_history(study),
-        cost=None if cost is None else cost.item(),
-        all_vertices_checked=None if checked_all is None else bool(checked_all[0]),
-        worst_outcomes=_rows(study, "worst_outcomes"),
-        moves=_moves(study),
-    )

@@ -6,32 +6,44 @@ use crate::study::{Estimate, Options, Report};
 
 /// Stop an estimate once its 95% interval is at most this wide, high minus low: above 0 and at most 1. If the budget
 /// runs out first the status is `YC_BUDGET_SPENT`. By default the whole budget is used.
+/// Values `real`.
 pub const YC_OPTION_INTERVAL_WIDTH: i32 = 100;
 
-/// The yield of the best design, from the real simulator. 1 value.
+/// The yield of the best design, from the real simulator.
+/// Values `real`, field `Estimate.value`.
 pub const YC_RESULT_YIELD: i32 = 100;
-/// The low and high ends of its 95% interval. 2 values.
+/// The low and high ends of its 95% interval.
+/// Values `real[2]`, fields `Estimate.low` and `Estimate.high`.
 pub const YC_RESULT_INTERVAL: i32 = 101;
-/// 1 - yield, accurate however small it is. 1 value.
+/// 1 - yield, accurate however small it is.
+/// Values `real`, field `Estimate.loss`.
 pub const YC_RESULT_LOSS: i32 = 102;
-/// The low and high ends of the loss's 95% interval. 2 values.
+/// The low and high ends of the loss's 95% interval.
+/// Values `real[2]`, fields `Estimate.loss_low` and `Estimate.loss_high`.
 pub const YC_RESULT_LOSS_INTERVAL: i32 = 103;
-/// The loss in parts per million. 1 value.
+/// The loss in parts per million.
+/// Values `real`, field `Estimate.loss_ppm`.
 pub const YC_RESULT_LOSS_PPM: i32 = 104;
-/// The point of a standard normal that has the loss above it, with no shift: 3 for a loss of 0.00135, and infinite
-/// for a loss of 0 or 1. 1 value.
+/// The point of a standard normal that has the loss above it, with no shift: 3 for a loss of 0.00135, and infinite for
+/// a loss of 0 or 1.
+/// Values `real`, field `Estimate.sigma`.
 pub const YC_RESULT_SIGMA: i32 = 105;
-/// The yield of each spec alone. m values.
+/// The yield of each spec alone.
+/// Values `real[m]`, field `Estimate.spec_yields`.
 pub const YC_RESULT_SPEC_YIELDS: i32 = 106;
-/// The loss of each spec alone, accurate however small it is. m values.
+/// The loss of each spec alone, accurate however small it is.
+/// Values `real[m]`, field `Estimate.spec_losses`.
 pub const YC_RESULT_SPEC_LOSSES: i32 = 107;
-/// For each spec, each parameter's share of the response's variance, as `values[m][k]`. A row sums to 1, or is 0 for
-/// a constant response. Unavailable if no model was fitted, as in plain Monte Carlo.
+/// For each spec, each parameter's share of the response's variance. A row sums to 1, or is 0 for a constant
+/// response. Unavailable if no model was fitted, as in plain Monte Carlo.
+/// Values `real[m][k]`, optional field `Estimate.contributions`.
 pub const YC_RESULT_CONTRIBUTIONS: i32 = 108;
-/// For each spec, the most probable failing outcome, as `values[m][k]`. Unavailable unless failures are rare.
+/// For each spec, the most probable failing outcome. Unavailable unless failures are rare.
+/// Values `real[m][k]`, optional field `Estimate.worst_points`.
 pub const YC_RESULT_WORST_POINTS: i32 = 109;
-/// For each spec, the distance to that outcome in standard normal scores: infinite if no failure can be reached, and
-/// 0 if the median outcome fails. m values. Unavailable unless failures are rare.
+/// For each spec, the distance to that outcome in standard normal scores: infinite if no failure can be reached, and 0
+/// if the median outcome fails. Unavailable unless failures are rare.
+/// Values `real[m]`, optional field `Estimate.worst_distances`.
 pub const YC_RESULT_WORST_DISTANCES: i32 = 110;
 
 pub(super) fn set(options: &mut Options, option: i32, values: &[f64]) -> Result<()> {

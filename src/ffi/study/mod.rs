@@ -1,4 +1,7 @@
 //! Studies. Options and results are numbered, a hundred to each area, so that new ones need no new symbol.
+//!
+//! The last line of each one's comment is its row in the table from which `make header` generates the hosts: the type
+//! and shape of its values, and the field that holds it. `tools/numbered.py` reads the rows and states their form.
 
 // The header follows this order, which the blank lines keep from being sorted.
 mod handle;

@@ -9,28 +9,38 @@ use crate::ffi::{args, new_design_handle, yc_design, yc_status};
 use crate::study::{MAX_SIMULATIONS, Step, Study};
 
 /// The most simulations to ask for, at most 10,000,000. By default the task chooses from the number of parameters.
+/// Values `integer`.
 pub const YC_OPTION_MAX_SIMULATIONS: i32 = 1;
 
-/// The simulations told since the study last started; those given to it are not counted. 1 value.
+/// The simulations told since the study last started; those given to it are not counted.
+/// Values `integer`, field `StudyResult.simulations`.
 pub const YC_RESULT_SIMULATIONS: i32 = 1;
-/// How many of those had a NaN response. 1 value.
+/// How many of those had a NaN response.
+/// Values `integer`, field `StudyResult.failed_simulations`.
 pub const YC_RESULT_FAILED_SIMULATIONS: i32 = 2;
-/// The budget in force, set or default. 1 value.
+/// The budget in force, set or default.
+/// Values `integer`.
 pub const YC_RESULT_MAX_SIMULATIONS: i32 = 3;
-/// The nominals of the best design. k values.
+/// The nominals of the best design.
+/// Values `real[k]`.
 pub const YC_RESULT_NOMINAL: i32 = 4;
-/// Its tolerances, each absolute or relative as in the starting design. k values.
+/// Its tolerances, each absolute or relative as in the starting design.
+/// Values `real[k]`.
 pub const YC_RESULT_TOLERANCE: i32 = 5;
-/// The simulations used up to each step of the history. 1 value a step.
+/// The simulations used up to each step of the history.
+/// Values `integer[steps]`, field `Step.simulations`.
 pub const YC_RESULT_HISTORY_SIMULATIONS: i32 = 6;
-/// The yield as the method saw it at each step, which may rest on a model alone. 1 value a step.
+/// The yield as the method saw it at each step, which may rest on a model alone.
+/// Values `real[steps]`, field `Step.value`.
 pub const YC_RESULT_HISTORY_YIELD: i32 = 7;
-/// The nominals at each step. k values a step.
+/// The nominals at each step.
+/// Values `real[steps][k]`, field `Step.nominal`.
 pub const YC_RESULT_HISTORY_NOMINAL: i32 = 8;
-/// The tolerances at each step. k values a step.
+/// The tolerances at each step.
+/// Values `real[steps][k]`, field `Step.tolerance`.
 pub const YC_RESULT_HISTORY_TOLERANCE: i32 = 9;
 /// For each nominal of the best design: -1 on its lowest bound, 1 on its highest, and 0 otherwise or if it is fixed.
-/// k values.
+/// Values `integer[k]`, field `DesignResult.at_bound`.
 pub const YC_RESULT_AT_BOUND: i32 = 10;
 
 /// Sets a `YC_OPTION_` that takes one value.

@@ -6,10 +6,13 @@ use crate::design::MAX_CELLS;
 use crate::study::{Options, PorterResponse, Report, Side};
 
 /// Porter: the accepted probability of passing the probable worst case, from 1e-100 to 0.5. The default is 0.001.
+/// Values `real`.
 pub const YC_OPTION_RISK: i32 = 400;
 /// Porter: the points on each curve, from 2 to 4,095. The default is 201.
+/// Values `integer`.
 pub const YC_OPTION_CURVE_POINTS: i32 = 401;
 /// Porter: a `YC_SIDE_`, the end of every response that is its worst case. By default the specs decide.
+/// Values `YC_SIDE_`.
 pub const YC_OPTION_WORST_SIDE: i32 = 402;
 
 /// The end with the least room to its limit; the highest if the response has no limit.
@@ -19,26 +22,35 @@ pub const YC_SIDE_LOWEST: i32 = 1;
 /// The highest value.
 pub const YC_SIDE_HIGHEST: i32 = 2;
 
-/// Porter: each response at its worst corner. m values.
+/// Porter: each response at its worst corner.
+/// Values `real[m]`, field `PorterResult.worst_case`.
 pub const YC_RESULT_WORST_CASE: i32 = 400;
-/// Porter: each response at its best corner. m values.
+/// Porter: each response at its best corner.
+/// Values `real[m]`, field `PorterResult.best_case`.
 pub const YC_RESULT_BEST_CASE: i32 = 401;
-/// Porter: the value that each response passes, toward its worst case, with the accepted risk. m values.
+/// Porter: the value that each response passes, toward its worst case, with the accepted risk.
+/// Values `real[m]`, field `PorterResult.probable_worst_case`.
 pub const YC_RESULT_PROBABLE_WORST_CASE: i32 = 402;
-/// Porter: each response's worst corner. k values a response.
+/// Porter: each response's worst corner.
+/// Values `real[m][k]`, field `PorterResult.worst_corners`.
 pub const YC_RESULT_WORST_CORNERS: i32 = 403;
 /// Porter: how much each response improves from its worst corner when one parameter alone goes to its other end.
-/// k values a response.
+/// Values `real[m][k]`, field `PorterResult.differentials`.
 pub const YC_RESULT_DIFFERENTIALS: i32 = 404;
-/// Porter: each parameter's place by differential; 1 most needs a tighter tolerance. k values a response.
+/// Porter: each parameter's place by differential; 1 most needs a tighter tolerance.
+/// Values `integer[m][k]`, field `PorterResult.ranks`.
 pub const YC_RESULT_RANKS: i32 = 405;
-/// Porter: 1 for each response that looks monotonic in every parameter, else 0. m values.
+/// Porter: 1 for each response that looks monotonic in every parameter, else 0.
+/// Values `flag[m]`, field `PorterResult.monotonic`.
 pub const YC_RESULT_MONOTONIC: i32 = 406;
-/// Porter: rising values of each response over its range. `YC_OPTION_CURVE_POINTS` values a response.
+/// Porter: rising values of each response over its range. n is `YC_OPTION_CURVE_POINTS`.
+/// Values `real[m][n]`, field `PorterResult.curve_values`.
 pub const YC_RESULT_CURVE_VALUES: i32 = 407;
-/// Porter: P(response <= value) at those values. As many values.
+/// Porter: P(response <= value) at those values.
+/// Values `real[m][n]`, field `PorterResult.curve_below`.
 pub const YC_RESULT_CURVE_BELOW: i32 = 408;
-/// Porter: P(response > value) at those values, accurate in its own tail. As many values.
+/// Porter: P(response > value) at those values, accurate in its own tail.
+/// Values `real[m][n]`, field `PorterResult.curve_above`.
 pub const YC_RESULT_CURVE_ABOVE: i32 = 409;
 
 pub(super) fn set(options: &mut Options, option: i32, values: &[f64]) -> Result<()> {

@@ -1,10 +1,17 @@
-function history = steps(study)
-%STEPS The history: a struct array with one entry for each step of a study.
-column = @(name) num2cell(study.result(name)');
-rows = @(name) num2cell(study.table(name), 2);
-history = struct('simulations', {}, 'value', {}, 'nominal', {}, 'tolerance', {});
-if ~isempty(study.result('history_yield'))
-    history = struct('simulations', column('history_simulations'), 'value', column('history_yield'), ...
-        'nominal', rows('history_nominal'), 'tolerance', rows('history_tolerance'));
+function list = entries(study, record)
+%ENTRIES A struct array of a record in the table of results, such as one for each step of the history.
+pairs = {};
+for row = yieldcut.internal.result_table(record)
+    values = yieldcut.internal.shaped(study, row);
+    if isscalar(row.shape)
+        values = values';
+    end
+    if isempty(values)
+        values = {};
+    elseif ~iscell(values)
+        values = num2cell(values, 2);
+    end
+    pairs = [pairs, row.fields, {values}]; %#ok<AGROW>
 end
+list = struct(pairs{:});
 end

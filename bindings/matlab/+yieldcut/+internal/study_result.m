@@ -1,7 +1,7 @@
 function result = study_result(study)
 %STUDY_RESULT The fields that every task's result has. It warns of a caveat.
+result = yieldcut.internal.gathered(study, 'StudyResult', struct('status', study.warned_status()));
 unasked = study.ledger.contents();
-count = study.result('simulations') + size(unasked.points, 1);
-result = struct('status', study.warned_status(), 'simulations', count, ...
-    'failed_simulations', study.result('failed_simulations'), 'simulated', study.simulated);
+result.simulations = result.simulations + size(unasked.points, 1);
+result.simulated = study.simulated;
 end
