@@ -12,7 +12,7 @@ pub(crate) use correlation::Correlation;
 pub use distribution::Distribution;
 pub(crate) use distribution::Shape;
 pub use specs::Specs;
-pub(crate) use specs::{MAX_RESPONSES, has_failed};
+pub(crate) use specs::{Limit, MAX_RESPONSES, has_failed};
 pub(crate) use table::JointTable;
 
 use crate::error::ensure;

@@ -10,6 +10,26 @@ pub(crate) fn has_failed(responses: &[f64]) -> bool {
     responses.iter().any(|response| response.is_nan())
 }
 
+/// One finite limit of a response.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Limit {
+    pub(crate) response: usize,
+    pub(crate) value: f64,
+    /// 1 for a lower limit, -1 for an upper.
+    pub(crate) sign: f64,
+}
+
+impl Limit {
+    /// Negative where the limit is not met, NaN included.
+    pub(crate) fn margin(&self, responses: &[f64]) -> f64 {
+        self.margin_of(responses[self.response])
+    }
+
+    pub(crate) fn margin_of(&self, response: f64) -> f64 {
+        if response.is_nan() { f64::NEG_INFINITY } else { self.sign * (response - self.value) }
+    }
+}
+
 /// A lower and an upper limit for each response. A response on its limit passes; NaN never does.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Specs {
@@ -36,6 +56,17 @@ impl Specs {
 
     pub(crate) fn upper(&self) -> &[f64] {
         &self.upper
+    }
+
+    /// Every finite limit, by response.
+    pub(crate) fn limits(&self) -> impl Iterator<Item = Limit> {
+        (0..self.responses()).flat_map(|response| self.limits_of(response))
+    }
+
+    /// The finite limits of one response, the lower first.
+    pub(crate) fn limits_of(&self, response: usize) -> impl Iterator<Item = Limit> {
+        let sides = [(1.0, self.lower[response]), (-1.0, self.upper[response])].into_iter();
+        sides.filter(|(_, value)| value.is_finite()).map(move |(sign, value)| Limit { response, value, sign })
     }
 
     /// Whether `response` meets spec `j`.

@@ -1,29 +1,10 @@
 //! The simulator as a function of independent standard normal scores, and each spec's nearest failure so far.
 
 use crate::Result;
-use crate::design::Design;
+use crate::design::{Design, Limit};
 use crate::numeric::norm;
 use crate::study::engine::StudyContext;
-
-/// One finite limit of a response.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Limit {
-    pub(crate) response: usize,
-    pub(crate) value: f64,
-    /// 1 for a lower limit, -1 for an upper.
-    pub(crate) sign: f64,
-}
-
-impl Limit {
-    /// Negative where the limit is not met, NaN included.
-    pub(crate) fn margin(&self, responses: &[f64]) -> f64 {
-        self.margin_of(responses[self.response])
-    }
-
-    pub(crate) fn margin_of(&self, response: f64) -> f64 {
-        if response.is_nan() { f64::NEG_INFINITY } else { self.sign * (response - self.value) }
-    }
-}
+use crate::surrogate::{MarginModel, Trend};
 
 /// One simulation.
 #[derive(Clone, Debug)]
@@ -72,6 +53,32 @@ impl<'a> ScoreSpace<'a> {
     }
 }
 
+/// A model fitted in `mu`, as a function of scores.
+pub(crate) struct ModelInScores<'a, M> {
+    pub(crate) model: M,
+    space: ScoreSpace<'a>,
+}
+
+impl<M: MarginModel> ModelInScores<'_, M> {
+    pub(crate) fn margin(&mut self, limit: usize, scores: &[f64]) -> f64 {
+        self.model.margin(self.space.mu(scores), limit)
+    }
+
+    /// The least of the margins, each divided by its entry of `units`.
+    pub(crate) fn least(&mut self, units: &[f64], scores: &[f64]) -> f64 {
+        let margins = self.model.margins(self.space.mu(scores));
+        margins.iter().zip(units).map(|(margin, unit)| margin / unit).fold(f64::MAX, f64::min)
+    }
+
+    /// The least score at a point, were the errors `inflation` times what the model says.
+    pub(crate) fn score(&mut self, inflation: f64, scores: &[f64]) -> f64 {
+        let mu = self.space.mu(scores);
+        let margins = self.model.margins(mu).into_iter().enumerate();
+        margins.map(|(limit, margin)| margin / (inflation * self.model.error(mu, limit))).fold(f64::MAX, f64::min)
+    }
+}
+
+/// Simulates points given as scores, within a budget.
 pub(crate) struct ScoreEvaluator<'a> {
     pub(crate) context: &'a mut StudyContext,
     pub(crate) space: ScoreSpace<'a>,
@@ -84,13 +91,17 @@ pub(crate) struct ScoreEvaluator<'a> {
 
 impl<'a> ScoreEvaluator<'a> {
     pub(crate) fn new(context: &'a mut StudyContext, design: &'a Design, budget: usize) -> Self {
-        let sides = [(1.0, context.specs.lower()), (-1.0, context.specs.upper())];
-        let limits = (0..context.specs.responses())
-            .flat_map(|response| sides.map(|(sign, values)| Limit { response, value: values[response], sign }))
-            .filter(|limit| limit.value.is_finite())
-            .collect();
+        let limits = context.specs.limits().collect();
         let (nearest, left) = (vec![None; context.specs.responses()], budget.min(context.remaining()));
         Self { context, space: ScoreSpace::new(design), limits, left, nearest }
+    }
+
+    /// The trend of these limits' margins over `trials`.
+    pub(crate) fn trend(&self, limits: &[Limit], trials: &[Trial]) -> ModelInScores<'a, Trend> {
+        let mut space = self.space.clone();
+        let mu: Vec<Vec<f64>> = trials.iter().map(|trial| space.mu(&trial.scores).to_vec()).collect();
+        let rows: Vec<_> = mu.iter().zip(trials).map(|(mu, trial)| (&mu[..], &trial.responses[..])).collect();
+        ModelInScores { model: Trend::fit(space.design, limits, &rows), space }
     }
 
     pub(crate) async fn simulate(&mut self, points: Vec<Vec<f64>>) -> Result<Vec<Trial>> {

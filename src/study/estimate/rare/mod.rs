@@ -8,28 +8,40 @@ mod measure;
 mod proposal;
 mod regions;
 mod search;
-mod trend;
 
+use crate::design::{Design, has_failed};
+use crate::numeric::{norm, normal};
+use crate::sampling::{Stream, binomial_interval};
+use crate::study::engine::{Ending, Estimate, StudyContext};
 use crate::study::evaluate::scores::{ScoreEvaluator, Trial};
+use crate::{Caveat, Result};
 use measure::Measure;
 use proposal::Proposal;
 use regions::Regions;
-
-use crate::design::Design;
-use crate::design::has_failed;
-use crate::numeric::norm;
-use crate::numeric::normal;
-use crate::sampling::{Stream, binomial_interval};
-use crate::study::engine::Estimate;
-use crate::study::engine::{Ending, StudyContext};
-use crate::{Caveat, Result};
 
 /// Above this loss, plain samples do as well and assume nothing.
 const COMMON: f64 = 0.05;
 /// The least and greatest standard deviation of the scores that look for failures.
 const SPREADS: (f64, f64) = (2.0, 4.5);
-/// The most simulations in a batch.
-const MOST_BATCH: usize = 4000;
+/// The share of those samples that is taken when failures are surely common, and only worst-case points need them.
+const EXPLORED_IF_COMMON: f64 = 0.25;
+/// An estimate is made in about this many batches, so that it can be reported, and can stop, on the way.
+const BATCHES: usize = 4;
+/// The fewest and most simulations in a batch: enough to repay a new fit, and few enough for its candidates to be held.
+const BATCH_SIZES: (usize, usize) = (100, 4000);
+/// The largest parts of a mixture from which worst-case points are sharpened, and how far beyond each part's mean, as
+/// a factor, the search starts. It must start from a failure.
+const SHARPENED_PARTS: usize = 3;
+const BEYOND_MEAN: f64 = 1.1;
+/// An interval whose ends are further apart than this factor gives little more than an order of magnitude.
+const VAGUE: f64 = 3.0;
+/// Plain samples rule a loss out when Chernoff's exponent for their failures is above this: a chance of about 1 in 500.
+const RULED_OUT: f64 = 5.0;
+/// The most failed simulations that are probed, and the simulations that must be left for each.
+const MOST_PROBED: usize = 8;
+const LEFT_PER_PROBE: usize = 20;
+/// The factors on a failed simulation's scores at which it is probed: too near to leave a region, but other points.
+const PROBES: [f64; 2] = [1.0001, 1.001];
 
 pub(crate) fn default_budget(design: &Design) -> usize {
     5000.max(250 * design.parameters())
@@ -38,6 +50,40 @@ pub(crate) fn default_budget(design: &Design) -> usize {
 /// The smallest budget with which the search can be trusted to meet every region that matters.
 pub(super) fn least_budget(design: &Design) -> usize {
     400 + 20 * design.parameters()
+}
+
+/// The simulations that each stage may use. What a stage leaves goes to the estimate itself.
+struct Allowances {
+    /// Plain samples: at least enough to fit a plane twice over.
+    plain: usize,
+    /// Samples with a wider spread.
+    wide: usize,
+    /// Searches for worst-case points.
+    searches: usize,
+    /// Each round that adapts the mixture. A part has a mean to fit, so rounds may grow with the dimension.
+    round: usize,
+    /// What those rounds must leave for the estimate.
+    spared: usize,
+    /// Searches from the failures that the rounds found. They add nothing to the loss's accuracy.
+    sharpening: usize,
+}
+
+impl Allowances {
+    /// `None` if the budget would not pay for one search and some rounds, so that plain samples use it better.
+    fn share_out(budget: usize, dimension: usize) -> Option<Self> {
+        (dimension > 0 && budget >= 100 + 15 * dimension).then(|| Self {
+            plain: (budget / 12).max(2 * dimension + 10).min(2000),
+            wide: (budget / 7).min(3000),
+            searches: budget / 4,
+            round: (budget / 18).clamp(30, 100 * dimension + 500),
+            spared: budget / 4,
+            sharpening: budget / 40,
+        })
+    }
+}
+
+fn batch_size(left: usize) -> usize {
+    (left / BATCHES).clamp(BATCH_SIZES.0, BATCH_SIZES.1)
 }
 
 pub(crate) async fn run(context: &mut StudyContext) -> Ending {
@@ -55,21 +101,22 @@ async fn investigate(context: &mut StudyContext, design: &Design, budget: usize)
     design.require_untuned("the search for rare failures")?;
     let mut run = RareEstimate::new(ScoreEvaluator::new(context, design, budget));
     let (budget, dimension) = (run.evaluator.left, run.evaluator.space.dimension());
-    if budget < 100 + 15 * dimension || dimension == 0 {
+    let Some(allowed) = Allowances::share_out(budget, dimension) else {
         return Ok((run.end_plainly().await?, (dimension > 0).then_some(Caveat::BudgetSpent)));
-    }
-    let near = run.sample_plainly((budget / 12).max(2 * dimension + 10).min(2000)).await?;
-    let far = run.explore((budget / 7).min(3000)).await?;
+    };
+    let near = run.sample_plainly(allowed.plain).await?;
+    let far = run.explore(allowed.wide).await?;
     let evaluator = &mut run.evaluator;
-    let mut regions = Regions::find(evaluator, &near, &far, budget / 4).await?;
+    let mut regions = Regions::find(evaluator, &near, &far, allowed.searches).await?;
     let explored: Vec<Trial> = near.into_iter().chain(far).collect();
 
-    let common = run.plain.interval().0 > 0.5 * COMMON && run.plain.loss() > COMMON;
-    let (round, spared) = ((budget / 18).clamp(30, 100 * dimension + 500), budget / 4);
+    let common = run.plain.is_common();
+    let Allowances { round, spared, .. } = allowed;
     let proposal = if common { None } else { Proposal::find(evaluator, &regions, &explored, round, spared).await? };
     if let Some(proposal) = proposal.as_ref().filter(|proposal| proposal.blind) {
-        let beyond = proposal.mixture.means().take(3).map(|mean| mean.iter().map(|z| 1.1 * z).collect());
-        regions.sharpen(evaluator, beyond.collect(), budget / 40).await?;
+        let beyond =
+            proposal.mixture.means().take(SHARPENED_PARTS).map(|mean| mean.iter().map(|z| BEYOND_MEAN * z).collect());
+        regions.sharpen(evaluator, beyond.collect(), allowed.sharpening).await?;
     }
     run.regions = Some(regions);
     let Some(proposal) = proposal else {
@@ -79,34 +126,7 @@ async fn investigate(context: &mut StudyContext, design: &Design, budget: usize)
     };
 
     run.probe(&explored).await?;
-    let scant = budget < least_budget(design);
-    let mut measure = Measure::new(proposal, &run.evaluator);
-    let batch = (run.evaluator.left / 4).clamp(100, MOST_BATCH);
-    loop {
-        let count = if run.evaluator.left < batch + batch / 2 { run.evaluator.left } else { batch };
-        let last = count == run.evaluator.left;
-        measure.batch(&mut run.evaluator, count).await?;
-        if !last {
-            run.probe(&measure.proposal.trials).await?;
-        }
-        let (loss, interval) = measure.loss();
-        // Plain samples assume nothing, so they win where the two disagree beyond chance.
-        if run.plain.loss() > 0.0 && (run.scattered || run.plain.rules_out(loss)) {
-            return Ok((run.end_plainly().await?, None));
-        }
-        let plain_high = run.plain.interval().1;
-        let (low, high) = match interval {
-            Some((low, high)) => {
-                (low, if run.scattered || scant || measure.is_doubtful() { high.max(plain_high) } else { high })
-            }
-            None => (0.0, plain_high.max(loss)),
-        };
-        let estimate = run.publish(loss, (low, high), |j| measure.spec_loss(j));
-        if last || run.is_narrow(&estimate) {
-            let vague = (high > 3.0 * low && !run.is_narrow(&estimate)).then_some(Caveat::BudgetSpent);
-            return Ok((estimate, if run.scattered { Some(Caveat::Inaccurate) } else { vague }));
-        }
-    }
+    run.measure(proposal, budget < least_budget(design)).await
 }
 
 /// The count of plain samples.
@@ -125,10 +145,15 @@ impl Plain {
         binomial_interval(self.failures, self.samples)
     }
 
-    /// Whether so many failures had a chance under about 1 in 500 at this loss, by Chernoff's bound.
+    /// Whether the loss looks common, on enough failures that it cannot be under half of that.
+    fn is_common(&self) -> bool {
+        self.loss() > COMMON && self.interval().0 > 0.5 * COMMON
+    }
+
+    /// Whether so many failures could hardly have come at this loss.
     fn rules_out(&self, loss: f64) -> bool {
         let (seen, expected) = (self.failures as f64, loss * self.samples as f64);
-        seen > expected && seen * (seen / expected).ln() - seen + expected > 5.0
+        seen > expected && seen * (seen / expected).ln() - seen + expected > RULED_OUT
     }
 }
 
@@ -176,31 +201,59 @@ impl<'a> RareEstimate<'a> {
     /// Samples with growing spread: a half-space 6 standard deviations away holds about 3% of them.
     async fn explore(&mut self, count: usize) -> Result<Vec<Trial>> {
         let deviation = |at: usize| SPREADS.0 + (SPREADS.1 - SPREADS.0) * at as f64 / count as f64;
-        let count = if self.plain.interval().0 > COMMON { count / 4 } else { count };
+        let count = if self.plain.interval().0 > COMMON { (EXPLORED_IF_COMMON * count as f64) as usize } else { count };
         let points = (0..count).map(|at| self.scores(deviation(at))).collect();
         self.evaluator.simulate(points).await
     }
 
     /// Tries points just beyond the nearest few failed simulations. Inside a region of NaN they fail too.
     async fn probe(&mut self, trials: &[Trial]) -> Result<()> {
-        const MOST_PROBED: usize = 8;
         let failed = trials.iter().filter(|trial| has_failed(&trial.responses) && !self.probed.contains(&trial.scores));
         let mut failed: Vec<&Vec<f64>> = failed.map(|trial| &trial.scores).collect();
         failed.sort_by(|a, b| norm(a).total_cmp(&norm(b)));
-        failed.truncate(if self.scattered {
-            0
-        } else {
-            (MOST_PROBED - self.probed.len()).min(self.evaluator.left / 20)
-        });
+        let affordable = (MOST_PROBED - self.probed.len()).min(self.evaluator.left / LEFT_PER_PROBE);
+        failed.truncate(if self.scattered { 0 } else { affordable });
         self.probed.extend(failed.iter().map(|&scores| scores.clone()));
-        let beyond = failed.iter().flat_map(|scores| [1.0001, 1.001].map(|by| scores.iter().map(|z| by * z).collect()));
+        let beyond = failed.iter().flat_map(|scores| PROBES.map(|by| scores.iter().map(|z| by * z).collect()));
         let trials = self.evaluator.simulate(beyond.collect()).await?;
-        self.scattered |= trials.chunks(2).any(|pair| pair.iter().all(|trial| !has_failed(&trial.responses)));
+        self.scattered |=
+            trials.chunks(PROBES.len()).any(|probes| probes.iter().all(|trial| !has_failed(&trial.responses)));
         Ok(())
     }
 
+    /// Spends the rest on samples from `proposal`. `scant` says that the budget may not have met every region.
+    async fn measure(&mut self, proposal: Proposal, scant: bool) -> Result<(Estimate, Option<Caveat>)> {
+        let mut measure = Measure::new(proposal, &self.evaluator);
+        let batch = batch_size(self.evaluator.left);
+        loop {
+            // A remainder of under half a batch goes with the one before it.
+            let last = self.evaluator.left < batch + batch / 2;
+            let count = if last { self.evaluator.left } else { batch };
+            measure.batch(&mut self.evaluator, count).await?;
+            if !last {
+                self.probe(&measure.proposal.trials).await?;
+            }
+            let (loss, interval) = measure.loss();
+            // Plain samples assume nothing, so they win where the two disagree beyond chance.
+            if self.plain.loss() > 0.0 && (self.scattered || self.plain.rules_out(loss)) {
+                return Ok((self.end_plainly().await?, None));
+            }
+            let plain_high = self.plain.interval().1;
+            let (low, high) = match interval {
+                Some((low, high)) if self.scattered || scant || measure.is_doubtful() => (low, high.max(plain_high)),
+                Some(interval) => interval,
+                None => (0.0, plain_high.max(loss)),
+            };
+            let estimate = self.publish(loss, (low, high), |j| measure.spec_loss(j));
+            if last || self.is_narrow(&estimate) {
+                let vague = (high > VAGUE * low && !self.is_narrow(&estimate)).then_some(Caveat::BudgetSpent);
+                return Ok((estimate, if self.scattered { Some(Caveat::Inaccurate) } else { vague }));
+            }
+        }
+    }
+
     async fn end_plainly(&mut self) -> Result<Estimate> {
-        let batch = (self.evaluator.left / 4).clamp(100, MOST_BATCH);
+        let batch = batch_size(self.evaluator.left);
         loop {
             let estimate = self.plain_estimate();
             if self.evaluator.left == 0 || self.is_narrow(&estimate) {
@@ -212,12 +265,8 @@ impl<'a> RareEstimate<'a> {
     }
 
     fn is_narrow(&self, estimate: &Estimate) -> bool {
-        self.evaluator
-            .context
-            .options
-            .estimate
-            .interval_width
-            .is_some_and(|width| estimate.loss_high - estimate.loss_low <= width)
+        let wanted = self.evaluator.context.options.estimate.interval_width;
+        wanted.is_some_and(|width| estimate.loss_high - estimate.loss_low <= width)
     }
 
     fn plain_estimate(&mut self) -> Estimate {

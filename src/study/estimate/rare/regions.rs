@@ -2,11 +2,11 @@
 //! unexplained, which is how a second region of one response is found.
 
 use super::search::{Found, finish, search};
-use super::trend::Trend;
 use crate::Result;
+use crate::design::Limit;
 use crate::numeric::{dot, norm, squared_distance};
 use crate::study::evaluate::lockstep::Lockstep;
-use crate::study::evaluate::scores::{Limit, ScoreEvaluator, Trial};
+use crate::study::evaluate::scores::{ScoreEvaluator, Trial};
 
 /// The most searches that share a batch.
 const ABREAST: usize = 8;
@@ -80,11 +80,11 @@ impl Regions {
 
     /// Each limit's worst-case point on a trend of the plain trials, if that fits them.
     fn guess(&mut self, evaluator: &ScoreEvaluator<'_>, limits: &[Limit], near: &[Trial], far: &[Trial]) {
-        let mut trend = Trend::new(&evaluator.space, limits, near);
+        let mut trend = evaluator.trend(limits, near);
         let origin = vec![0.0; evaluator.space.dimension()];
-        for at in 0..trend.fits.len() {
-            let (limit, at_origin) = (trend.fits[at].limit, trend.margin(at, &origin));
-            if trend.fits[at].error > 0.5 || at_origin <= 0.0 {
+        for at in 0..trend.model.fits.len() {
+            let (limit, at_origin) = (trend.model.fits[at].limit, trend.margin(at, &origin));
+            if trend.model.fits[at].error > 0.5 || at_origin <= 0.0 {
                 continue;
             }
             // From the origin a search may end at a saddle, and from a random point at the farther of two regions.

@@ -5,7 +5,7 @@ use crate::design::Design;
 use crate::numeric::planes::{Plane, summit};
 use crate::sampling::Sobol;
 use crate::study::engine::StudyContext;
-use crate::surrogate::{Region, Surrogate};
+use crate::surrogate::{MarginModel, PolynomialModel, Region};
 
 /// A score above this needs no better setting, and a best score below its negative is a sure failure.
 const SURE: f64 = 4.0;
@@ -13,7 +13,7 @@ const SURE: f64 = 4.0;
 const MOST_STEPS: usize = 12;
 
 pub(super) struct Adviser<'a> {
-    model: Surrogate,
+    model: Box<dyn MarginModel + Send + Sync>,
     knobs: &'a Knobs,
     /// The middle of the range, then settings spread over it.
     settings: Vec<Vec<f64>>,
@@ -30,7 +30,8 @@ impl<'a> Adviser<'a> {
             // Stretched, so that some lie at the ends.
             setting.iter_mut().for_each(|t| *t = (2.3 * (*t - 0.5)).clamp(-1.0, 1.0));
         }
-        Self { model: Surrogate::fit(&context.known().observations(), &context.specs, &region), knobs, settings }
+        let model = PolynomialModel::fit(&context.known().observations(), &context.specs, &region);
+        Self { model: Box::new(model), knobs, settings }
     }
 
     /// The setting, and whether the model is sure that even it fails.
@@ -57,13 +58,14 @@ impl<'a> Adviser<'a> {
 
     /// The tangent planes of the least scores.
     fn planes(&self, outcome: &[f64], setting: &[f64]) -> Vec<Plane> {
-        let (point, limits) = (self.knobs.turned(outcome, setting), self.model.limits());
-        let margins = self.model.margins(&point).into_iter().zip(limits);
-        let mut scores: Vec<(usize, f64)> = margins.map(|(margin, limit)| margin / limit.error).enumerate().collect();
+        let point = self.knobs.turned(outcome, setting);
+        let error = |at: usize| self.model.error(&point, at);
+        let margins = self.model.margins(&point).into_iter().enumerate();
+        let mut scores: Vec<(usize, f64)> = margins.map(|(at, margin)| (at, margin / error(at))).collect();
         scores.sort_by(|a, b| a.1.total_cmp(&b.1));
         let plane = |(at, score): (usize, f64)| {
             let gradient = self.model.gradient(&point, at);
-            let slopes = self.knobs.0.iter().map(|&(i, range)| gradient[i] * range / limits[at].error).collect();
+            let slopes = self.knobs.0.iter().map(|&(i, range)| gradient[i] * range / error(at)).collect();
             Plane::through(at, setting, score, slopes)
         };
         scores.into_iter().take(8 + 4 * setting.len()).filter_map(plane).collect()

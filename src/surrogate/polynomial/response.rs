@@ -1,8 +1,9 @@
 //! One response among the simulations being fitted: its scale, its limits, and how well a fit predicts it.
 
-use super::Limit;
-use super::region::INSIDE;
+use super::FittedLimit;
 use super::transform::Transform;
+use crate::design::{Limit, Specs};
+use crate::surrogate::region::INSIDE;
 
 /// A value this many spreads from the median is a simulator's way of saying infinity.
 const OUTLIER: f64 = 1e6;
@@ -42,8 +43,8 @@ pub(super) struct Regression {
 }
 
 impl Response {
-    pub(super) fn new(index: usize, raw: &[f64], weights: &[f64], lower: f64, upper: f64) -> Self {
-        let holds = raw.iter().map(|y| (lower..=upper).contains(y)).collect();
+    pub(super) fn new(index: usize, raw: &[f64], weights: &[f64], specs: &Specs) -> Self {
+        let holds = raw.iter().map(|&y| specs.holds(index, y)).collect();
         // The nearest rows come first, and some are needed even if none is inside. Halves cannot overflow.
         let finite = || raw.iter().zip(weights).filter(|(y, _)| y.is_finite());
         let inside = finite().enumerate().filter(|(at, (_, weight))| *at < 8 || **weight >= INSIDE);
@@ -60,12 +61,11 @@ impl Response {
         let values: Vec<f64> = raw.iter().map(|&y| Some(standard(y)).filter(usable).unwrap_or(f64::NAN)).collect();
 
         let (least, greatest) = range(halves.iter().map(|&half| standard(2.0 * half)).filter(usable));
-        let limits = [(1.0, lower), (-1.0, upper)].into_iter().filter(|(_, limit)| limit.is_finite());
-        let side = |(sign, limit)| {
-            let level = standard(limit).clamp(-FARTHEST_LIMIT, FARTHEST_LIMIT);
+        let side = |Limit { value, sign, .. }| {
+            let level = standard(value).clamp(-FARTHEST_LIMIT, FARTHEST_LIMIT);
             Side { sign, level, reference: level.clamp(least, greatest) }
         };
-        let sides: Vec<Side> = limits.map(side).collect();
+        let sides: Vec<Side> = specs.limits_of(index).map(side).collect();
 
         let (least, greatest) = range(values.iter().copied());
         let binary = values.iter().all(|&y| y == least || y == greatest || y.is_nan());
@@ -109,7 +109,7 @@ impl Response {
     }
 
     /// The limits that the transform can reach, with the error of these predictions near each.
-    pub(super) fn limits(&self, transform: Transform, predictions: &[f64], weights: &[f64]) -> Vec<Limit> {
+    pub(super) fn limits(&self, transform: Transform, predictions: &[f64], weights: &[f64]) -> Vec<FittedLimit> {
         let limit = |side: &Side| {
             let (mut squares, mut total) = (0.0, 0.0);
             for ((&y, predicted), weight) in self.values.iter().zip(predictions).zip(weights) {
@@ -122,7 +122,7 @@ impl Response {
             let slope = transform.slope(side.reference);
             let error = (f64::sqrt(squares / total) / slope).clamp(LEAST_ERROR, OUTLIER);
             let level = transform.apply(side.level);
-            Limit { response: Some(self.index), error, level, scale: side.sign / slope }
+            FittedLimit { response: Some(self.index), error, level, scale: side.sign / slope }
         };
         self.sides.iter().map(limit).filter(|limit| limit.level.is_finite()).collect()
     }

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use super::basis::Basis;
 use super::classify::{Classifier, MOST_TERMS, classify};
 use super::response::{Regression, Response};
-use super::{LOGIT_PER_SCORE, Limit, regress};
+use super::{FittedLimit, LOGIT_PER_SCORE, regress};
 
 /// The floating-point operations allowed for closer fits that are merely better, and for those that are needed.
 const OPTIONAL_WORK: f64 = 5e9;
@@ -23,7 +23,7 @@ pub(super) struct Sample {
 /// The fit of one response, or of whether a simulation fails.
 pub(super) struct Column {
     pub(super) coefficients: Vec<f64>,
-    pub(super) limits: Vec<Limit>,
+    pub(super) limits: Vec<FittedLimit>,
     held_out: Vec<f64>,
     /// `None` for a classifier.
     pub(super) regression: Option<Regression>,
@@ -113,7 +113,7 @@ impl Sample {
     }
 
     fn with_odds(&self, Classifier { coefficients, held_out }: Classifier, response: Option<usize>) -> Column {
-        let limit = Limit { response, error: self.optimism, level: 0.0, scale: 1.0 / LOGIT_PER_SCORE };
+        let limit = FittedLimit { response, error: self.optimism, level: 0.0, scale: 1.0 / LOGIT_PER_SCORE };
         Column { coefficients, held_out, limits: vec![limit], regression: None }
     }
 

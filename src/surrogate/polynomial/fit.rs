@@ -1,4 +1,4 @@
-//! Fitting a surrogate: the choice of simulations, directions and terms.
+//! Fitting the model: the choice of simulations, directions and terms.
 
 use nalgebra::DMatrix;
 
@@ -7,7 +7,7 @@ use super::basis::{Basis, count_terms};
 use super::columns::{Column, Sample};
 use super::frame::Frame;
 use super::response::Response;
-use super::{BLOCK, HeldOut, Region, Surrogate};
+use super::{BLOCK, HeldOut, PolynomialModel, Region};
 use crate::design::{Specs, has_failed};
 use crate::numeric::matrix::transposed;
 
@@ -31,7 +31,7 @@ struct Trial {
     doubts: Vec<f64>,
 }
 
-impl Surrogate {
+impl PolynomialModel {
     /// Fits the known simulations, most closely in `region`. With too few it gives a poor model and large errors.
     pub(crate) fn fit(known: &Observations, specs: &Specs, region: &Region) -> Self {
         let region = region.covering(known);
@@ -88,7 +88,7 @@ impl Trial {
     }
 
     /// Adds a column for the simulations that failed, if any did.
-    fn finish(self, known: &Observations, specs: &Specs, rows: &Rows, responses: &[Response]) -> Surrogate {
+    fn finish(self, known: &Observations, specs: &Specs, rows: &Rows, responses: &[Response]) -> PolynomialModel {
         let Self { frame, sample: Sample { basis, .. }, mut columns, .. } = self;
         let (mut held_out, mut valid, mut at) = (Vec::new(), Vec::new(), 0);
         for &(row, weight) in rows {
@@ -112,7 +112,7 @@ impl Trial {
         let coefficients = columns.iter().flat_map(|column| &column.coefficients).copied().collect();
         let coefficients = DMatrix::from_vec(basis.len(), columns.len(), coefficients);
         let limits = columns.into_iter().flat_map(|column| column.limits).collect();
-        Surrogate { frame, basis, responses: responses.len(), coefficients, limits, held_out }
+        PolynomialModel { frame, basis, responses: responses.len(), coefficients, limits, held_out }
     }
 }
 
@@ -129,7 +129,7 @@ fn read_responses(known: &Observations, specs: &Specs, rows: &Rows) -> Vec<Respo
     let weights: Vec<f64> = rows.iter().map(|row| row.1).collect();
     let read = |j| {
         let raw: Vec<f64> = rows.iter().map(|&(row, _)| known.responses(row)[j]).collect();
-        Response::new(j, &raw, &weights, specs.lower()[j], specs.upper()[j])
+        Response::new(j, &raw, &weights, specs)
     };
     (0..specs.responses()).map(read).collect()
 }

@@ -1,0 +1,190 @@
+//! The model of every response, by polynomial regression.
+//!
+//! Each response, after a transform chosen by cross-validation, is a polynomial in the standardised parameters: the
+//! quadratic of Bandler and Abdel-Malek (SOC-209), with higher terms along the directions that matter most.
+//! Simulations weigh more near the region of interest and near the limit. An output that is only pass or fail, and
+//! the failure of simulations, are modelled by their log odds.
+
+mod basis;
+mod classify;
+mod columns;
+mod fit;
+mod frame;
+mod regress;
+mod response;
+mod smooth;
+mod transform;
+
+use nalgebra::DMatrix;
+
+use super::{CERTAIN, LOGIT_PER_SCORE, MarginModel, Observations, Region, Surrogate};
+use crate::design::Design;
+use crate::numeric::matrix::{column, product};
+use crate::sampling::Sobol;
+use basis::Basis;
+use fit::MOST_MODEL_TERMS;
+use frame::Frame;
+pub(crate) use smooth::Smoothed;
+
+/// The points predicted at once: few enough for their terms to stay in the cache.
+const BLOCK: usize = 96;
+
+/// A limit on the scale of its transformed response. Its margin is in units of the response's spread over the region.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FittedLimit {
+    /// `None` for the condition that the simulation does not fail.
+    pub(crate) response: Option<usize>,
+    /// The leave-one-out error of the margin near 0. It is positive.
+    pub(crate) error: f64,
+    level: f64,
+    scale: f64,
+}
+
+impl FittedLimit {
+    fn margin(&self, predicted: f64) -> f64 {
+        self.scale * (predicted - self.level)
+    }
+}
+
+/// A fitted simulation, with the least score that a model fitted without it gives it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct HeldOut {
+    pub(crate) score: f64,
+    pub(crate) passes: bool,
+    pub(crate) weight: f64,
+}
+
+/// A model of every response. Points are rows of k parameter values, as the simulator takes them.
+#[derive(Clone, Debug)]
+pub(crate) struct PolynomialModel {
+    frame: Frame,
+    basis: Basis,
+    responses: usize,
+    /// A column for each response, and then one for failed simulations if there are any.
+    coefficients: DMatrix<f64>,
+    limits: Vec<FittedLimit>,
+    held_out: Vec<HeldOut>,
+}
+
+/// The terms of the quadratic that models a design with k parameters: (k + 1)(k + 2)/2, up to a cap.
+pub(crate) fn quadratic_terms(k: usize) -> usize {
+    basis::count_terms(k, 2).min(MOST_MODEL_TERMS)
+}
+
+impl PolynomialModel {
+    /// The limits that the model expects to matter, by response. A spec with a constant, passing response has none.
+    pub(crate) fn limits(&self) -> &[FittedLimit] {
+        &self.limits
+    }
+
+    pub(crate) fn held_out(&self) -> &[HeldOut] {
+        &self.held_out
+    }
+
+    /// Roughly the nanoseconds to draw and predict one point, from the sizes alone.
+    pub(crate) fn cost(&self) -> f64 {
+        let (terms, columns) = self.coefficients.shape();
+        (20 * self.frame.parameters() + 5 * self.limits.len()) as f64 + terms as f64 * (1.0 + 0.06 * columns as f64)
+    }
+
+    pub(crate) fn margins(&self, points: &[f64]) -> Vec<f64> {
+        let (k, width) = (self.frame.parameters(), self.limits.len());
+        let mut margins = vec![0.0; points.len() / k * width];
+        for (points, margins) in points.chunks(BLOCK * k).zip(margins.chunks_mut(BLOCK * width.max(1))) {
+            let predicted = self.predict(points);
+            for (at, limit) in self.limits.iter().enumerate() {
+                let margins = margins[at..].iter_mut().step_by(width);
+                margins.zip(column(&predicted, self.column(limit))).for_each(|(margin, &y)| *margin = limit.margin(y));
+            }
+        }
+        margins
+    }
+
+    pub(crate) fn scores(&self, points: &[f64]) -> Vec<f64> {
+        let k = self.frame.parameters();
+        let mut scores = vec![CERTAIN; points.len() / k];
+        for (points, scores) in points.chunks(BLOCK * k).zip(scores.chunks_mut(BLOCK)) {
+            let predicted = self.predict(points);
+            for limit in &self.limits {
+                for (score, &y) in scores.iter_mut().zip(column(&predicted, self.column(limit))) {
+                    *score = score.min(limit.margin(y) / limit.error);
+                }
+            }
+        }
+        scores
+    }
+
+    /// For each response, each parameter's share of its variance: the total effects of Jansen (1999), from redrawing
+    /// one parameter at a time, scaled to sum to 1. All are 0 for a constant response.
+    pub(crate) fn contributions(&self, design: &Design) -> Vec<f64> {
+        let k = design.parameters();
+        let blocks = ((3e8 / (self.cost() * (k * BLOCK) as f64)) as usize).clamp(2, 16);
+        let mut effects = vec![0.0; self.responses * k];
+        let (mut points, mut others) = (vec![0.0; BLOCK * k], vec![0.0; BLOCK * k]);
+        let (mut uniform, sobol) = (vec![0.0; 2 * k], Sobol::new(0));
+        for block in 0..blocks {
+            for (row, (point, other)) in points.chunks_mut(k).zip(others.chunks_mut(k)).enumerate() {
+                sobol.point(block * BLOCK + row, &mut uniform);
+                design.mu_from_uniform(&uniform[..k], point);
+                design.mu_from_uniform(&uniform[k..], other);
+            }
+            design.place(&mut points);
+            design.place(&mut others);
+            let before = self.predict(&points);
+            for &i in &self.frame.varying {
+                let mut redrawn = points.clone();
+                (i..BLOCK * k).step_by(k).for_each(|at| redrawn[at] = others[at]);
+                let after = self.predict(&redrawn);
+                for j in 0..self.responses {
+                    let changes = column(&before, j).iter().zip(column(&after, j));
+                    effects[j * k + i] += changes.map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+                }
+            }
+        }
+        for shares in effects.chunks_mut(k) {
+            let total = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+            shares.iter_mut().for_each(|share| *share /= total);
+        }
+        effects
+    }
+
+    fn column(&self, limit: &FittedLimit) -> usize {
+        limit.response.unwrap_or(self.responses)
+    }
+
+    /// A row of transformed responses for each point.
+    fn predict(&self, points: &[f64]) -> DMatrix<f64> {
+        product(&self.basis.evaluate(&self.frame.coordinates(points)), &self.coefficients)
+    }
+}
+
+impl MarginModel for PolynomialModel {
+    fn dimension(&self) -> usize {
+        self.frame.parameters()
+    }
+
+    fn margins(&self, points: &[f64]) -> Vec<f64> {
+        self.margins(points)
+    }
+
+    fn gradient(&self, point: &[f64], limit: usize) -> Vec<f64> {
+        let limit = &self.limits[limit];
+        let coefficients = column(&self.coefficients, self.column(limit));
+        let coefficients = DMatrix::from_row_slice(1, coefficients.len(), coefficients);
+        let slopes = self.frame.by_parameters(self.basis.gradients(&self.frame.coordinates(point), coefficients));
+        let mut gradient = vec![0.0; point.len()];
+        for (&i, slope) in self.frame.varying.iter().zip(&slopes) {
+            gradient[i] = limit.scale * slope;
+        }
+        gradient
+    }
+
+    /// The error near the limit, where it decides between pass and fail, stands for every point.
+    fn error(&self, _point: &[f64], limit: usize) -> f64 {
+        self.limits[limit].error
+    }
+
+    fn scores(&self, points: &[f64]) -> Vec<f64> {
+        self.scores(points)
+    }
+}
