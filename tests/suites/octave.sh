@@ -2,6 +2,7 @@
 source "$(dirname "$0")/common.bash"
 needs "octave octave-dev" mkoctfile --version
 needs gnuplot-nox gnuplot --version
+needs ghostscript gs --version
 needs fonts-freefont-otf sh -c 'fc-list | grep FreeSans'
 
 BINDING=$ROOT/bindings/matlab
