@@ -1,12 +1,12 @@
 //! Numerical tools that know nothing of circuits.
 
+mod active_set;
 mod logs;
 pub(crate) mod matrix;
 pub(crate) mod noise;
 pub(crate) mod normal;
 pub(crate) mod planes;
 pub(crate) mod program;
-pub(crate) mod qp;
 pub(crate) mod ridge;
 pub(crate) mod trust;
 mod vector;

@@ -5,10 +5,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::qp::ActiveSet;
+use super::active_set::ActiveSet;
 
 /// A constraint may fall short by this much, so rows should be scaled to about 1.
 const SLACK: f64 = 1e-9;
+/// The same in a program that is known to have a solution, where only rounding stands in the way.
+const ROUNDING: f64 = 1e-12;
 
 /// The constraint `slope·x >= least`.
 #[derive(Clone)]
@@ -17,8 +19,8 @@ pub(crate) struct Row {
     pub(crate) least: f64,
 }
 
-/// The number under which a bound enters the active set.
-const BOUND: usize = usize::MAX;
+/// Bounds enter the active set under numbers from this one on, two for each variable.
+const FIRST_BOUND: usize = usize::MAX / 2;
 
 #[derive(Clone)]
 pub(crate) struct Program {
@@ -34,25 +36,53 @@ impl Program {
         Self { x: -(&basis * basis.tr_mul(gradient)), low, high, active: ActiveSet::new(basis) }
     }
 
+    /// From G itself. `None` unless that is positive definite.
+    pub(crate) fn of_hessian(
+        hessian: DMatrix<f64>,
+        gradient: &DVector<f64>,
+        low: Vec<f64>,
+        high: Vec<f64>,
+    ) -> Option<Self> {
+        let identity = DMatrix::identity(gradient.len(), gradient.len());
+        Some(Self::new(hessian.cholesky()?.l().tr_solve_lower_triangular(&identity)?, gradient, low, high))
+    }
+
     /// Whether a solution was found. Its constraints must imply those of any earlier call.
     pub(crate) fn solve(&mut self, rows: &[Row]) -> bool {
-        let n = self.x.len();
+        self.run(rows, false)
+    }
+
+    /// The same, to the last digits, for constraints that are known to be consistent. One that cannot be enforced is
+    /// then implied by the active ones.
+    pub(crate) fn solve_consistent(&mut self, rows: &[Row]) -> bool {
+        self.run(rows, true)
+    }
+
+    fn run(&mut self, rows: &[Row], consistent: bool) -> bool {
+        let (n, slack, mut implied) = (self.x.len(), if consistent { ROUNDING } else { SLACK }, Vec::new());
         for _ in 0..100 + 30 * n {
             let x = &self.x;
-            let bounds = (0..n).flat_map(|i| [(self.low[i] - x[i], i, 1.0), (x[i] - self.high[i], i, -1.0)]);
-            let bound = bounds.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 0, 0.0));
-            let shortfalls = rows.iter().map(|row| row.least - row.slope.dot(x)).zip(0..);
-            let (short, r) = shortfalls.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, 0));
-            let entered = if short > bound.0.max(SLACK) {
-                self.active.enforce(r, &rows[r].slope, short, &mut self.x)
-            } else if bound.0 > SLACK {
-                let normal = DVector::from_fn(n, |i, _| if i == bound.1 { bound.2 } else { 0.0 });
-                self.active.enforce(BOUND, &normal, bound.0, &mut self.x)
-            } else {
-                return x.iter().all(|x| x.is_finite()) && !short.is_nan();
+            let of_rows = rows.iter().map(|row| row.least - row.slope.dot(x)).zip(0..);
+            let of_bounds = (0..n).flat_map(|i| [self.low[i] - x[i], x[i] - self.high[i]]).zip(FIRST_BOUND..);
+            let is_met = |at: &usize| consistent && (implied.contains(at) || self.active.rows.contains(at));
+            let open = of_rows.chain(of_bounds).filter(|(short, at)| short.is_nan() || (*short > slack && !is_met(at)));
+            let Some((short, at)) = open.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+                return x.iter().chain(&self.active.multipliers).all(|value| value.is_finite());
             };
-            if !entered {
+            if short.is_nan() {
                 return false;
+            }
+            let entered = match at.checked_sub(FIRST_BOUND) {
+                None => self.active.enforce(at, &rows[at].slope, short, &mut self.x),
+                Some(bound) => {
+                    let normal = DVector::from_fn(n, |i, _| if i == bound / 2 { [1.0, -1.0][bound % 2] } else { 0.0 });
+                    self.active.enforce(at, &normal, short, &mut self.x)
+                }
+            };
+            match (entered, consistent) {
+                (true, _) => {}
+                (false, true) => implied.push(at),
+                (false, false) => return false,
             }
         }
         false
@@ -61,7 +91,7 @@ impl Program {
     /// The active rows and their multipliers.
     pub(crate) fn multipliers(&self) -> Vec<(usize, f64)> {
         let active = self.active.rows.iter().zip(&self.active.multipliers);
-        active.filter(|(row, _)| **row != BOUND).map(|(&row, multiplier)| (row, multiplier.max(0.0))).collect()
+        active.filter(|(row, _)| **row < FIRST_BOUND).map(|(&row, multiplier)| (row, multiplier.max(0.0))).collect()
     }
 }
 

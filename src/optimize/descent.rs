@@ -21,6 +21,11 @@ const STALE_SCALES: f64 = 100.0;
 const FEASIBLE: f64 = 1e-9;
 /// Steps aim this many deviations inside a noisy constraint, so that it holds where they land.
 const CLEARANCE: f64 = 2.0;
+/// A correction for curvature is worth a trial if it changes the step by a share in this range: more than rounding,
+/// and not so much that it is another step.
+const SMALL_CORRECTION: std::ops::Range<f64> = 1e-6..0.7;
+/// Powell's least share of the assumed curvature that an update may leave along the step.
+const DAMPING: f64 = 0.2;
 
 impl Search {
     /// Descends until steps are shorter than `shortest`. True if it did not need all its `iterations`, and stayed
@@ -94,7 +99,7 @@ impl Search {
                 self.step(shifted.as_slice(), p, radius)
             };
             let is_small =
-                |other: &Step| (1e-6..0.7).contains(&((&other.change - &step.change).norm() / step.change.norm()));
+                |other: &Step| SMALL_CORRECTION.contains(&((&other.change - &step.change).norm() / step.change.norm()));
             if let Some(correction) = correction.filter(is_small) {
                 let corrected = self.evaluate(self.moved(correction.change.as_slice())).await;
                 let corrected_ratio = self.fall(&corrected, p) / predicted;
@@ -126,8 +131,8 @@ impl Search {
     fn update_curvature(&mut self, change: &DVector<f64>, mut turn: DVector<f64>) {
         let expected = &self.curvature * change;
         let (assumed, seen) = (change.dot(&expected), change.dot(&turn));
-        if seen < 0.2 * assumed {
-            let share = 0.8 * assumed / (assumed - seen);
+        if seen < DAMPING * assumed {
+            let share = (1.0 - DAMPING) * assumed / (assumed - seen);
             turn = turn * share + &expected * (1.0 - share);
         }
         let mut updated = self.curvature.clone();

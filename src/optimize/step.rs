@@ -2,16 +2,22 @@
 //! (Han, 1981). For a finite p the maximum gives way to a quadratic model of the least pth objective. If the
 //! constraints cannot be met within the region, the step lessens the worst violation instead.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
 use super::least_pth;
 use super::search::Search;
-use crate::numeric::qp;
+use crate::numeric::program::{Program, Row};
 
 /// The price of violation, against an objective that changes by about 1 over the region.
 const VIOLATION_PRICE: f64 = 1e6;
 /// The solver needs curvature in every variable. This much, in the two that stand for maxima, bends no step far.
 const BEND: f64 = 0.1;
+/// The program's unit has this share of the curvature in it, so that it does not vanish with the slopes.
+const CURVATURE_SHARE: f64 = 1e-3;
+/// What the diagonal gains, as a share of itself and outright, so that rounding cannot spoil its factorisation.
+const RIDGE: (f64, f64) = (1e-13, 1e-10);
+/// A violation below this share of what a step can change is the solver's rounding.
+const MET: f64 = 1e-9;
 
 pub(super) struct Step {
     /// In units of the variables' scales.
@@ -41,34 +47,33 @@ impl Search {
         let violations = Maximum::new(rows.map(|(j, v, slope)| (j, v / self.units[j], slope / self.units[j])), 0.0);
 
         hessian *= radius * radius;
-        let unit = errors.reach / self.units[0] + 1e-3 * hessian.diagonal().max();
+        let unit = errors.reach / self.units[0] + CURVATURE_SHARE * hessian.diagonal().max();
         let violation_unit = violations.reach.max(1e-30);
         let mut whole = (&hessian / unit).resize(k + 2, k + 2, 0.0);
-        (0..k).for_each(|i| whole[(i, i)] += 1e-13 * whole[(i, i)] + 1e-10);
+        (0..k).for_each(|i| whole[(i, i)] += RIDGE.0 * whole[(i, i)] + RIDGE.1);
         (whole[(k, k)], whole[(k + 1, k + 1)]) = (BEND, BEND * VIOLATION_PRICE);
         let mut linear = DVector::zeros(k + 2);
         (linear[k], linear[k + 1]) = (1.0, VIOLATION_PRICE);
 
-        let count = errors.rows.len() + violations.rows.len() + 2 * k + 1;
-        let (mut normals, mut limits) = (DMatrix::zeros(k + 2, count), DVector::zeros(count));
-        let mut at = 0;
+        let mut rows = Vec::new();
         for (maximum, unit, variable) in [(&errors, unit * self.units[0], k), (&violations, violation_unit, k + 1)] {
             for (_, below, slope) in &maximum.rows {
-                normals.column_mut(at).rows_mut(0, k).copy_from(&(slope / -unit));
-                (normals[(variable, at)], limits[at]) = (1.0, below / unit);
-                at += 1;
+                let mut slope = (slope / -unit).resize_vertically(k + 2, 0.0);
+                slope[variable] = 1.0;
+                rows.push(Row { slope, least: below / unit });
             }
         }
-        (normals[(k + 1, at)], limits[at]) = (1.0, (-violations.top / violation_unit).max(-2.0));
-        for i in 0..k {
-            for (side, room) in [1.0, -1.0].into_iter().zip(self.room(i)) {
-                at += 1;
-                (normals[(i, at)], limits[at]) = (side, -(room / radius).min(1.0));
-            }
-        }
+        // The violation falls no lower than 0, nor in any case by twice its reach.
+        let lowest = [f64::NEG_INFINITY, (-violations.top / violation_unit).max(-2.0)];
+        let room = |i: usize, side: usize| (self.room(i)[side] / radius).min(1.0);
+        let low = (0..k).map(|i| -room(i, 0)).chain(lowest).collect();
+        let high = (0..k).map(|i| room(i, 1)).chain([f64::INFINITY; 2]).collect();
 
-        let (y, found) = qp::solve(whole, &linear, &normals, &limits)?;
-        let direction = y.rows(0, k).map(|u| u.clamp(-1.0, 1.0));
+        let mut program = Program::of_hessian(whole, &linear, low, high)?;
+        program.solve_consistent(&rows).then_some(())?;
+        let mut found = vec![0.0; rows.len()];
+        program.multipliers().into_iter().for_each(|(row, multiplier)| found[row] = multiplier);
+        let direction = program.x.rows(0, k).map(|u| u.clamp(-1.0, 1.0));
         let (of_errors, of_violations) = found.split_at(errors.rows.len());
         let total: f64 = of_errors.iter().sum();
         let mut multipliers = DVector::zeros(values.len());
@@ -84,7 +89,7 @@ impl Search {
         Some(Step {
             gain: -errors.rise(&direction) / self.units[0] - 0.5 * direction.dot(&(hessian * &direction)),
             repair: violations.top - left,
-            feasible: left <= 1e-9 * violation_unit,
+            feasible: left <= MET * violation_unit,
             change: direction * radius,
             multipliers,
         })

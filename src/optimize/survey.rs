@@ -20,6 +20,17 @@ const LEVEL: f64 = 1e-4;
 const LEFT_TO_GAIN: f64 = 1e-8;
 /// The share of the objective that noise may hide over a scale. With more, no optimum can be shown.
 const MOST_HIDDEN: f64 = 0.02;
+/// A variable whose scale changes no value by this share of its size is faint, and its scale too narrow. One that has
+/// shrunk since the last survey is held to the second, lest it sink toward 0 with its scale.
+const FAINT: f64 = 1e-4;
+const FAINT_IF_SHRUNK: f64 = 1e-2;
+/// An effect below this is rounding, and says nothing of how much wider the scale should be.
+const UNSEEN: f64 = 1e-10;
+/// The least that a scale may come to, as a share of the first.
+const LEAST_SCALE: f64 = 1e-9;
+/// A surveyed point is plainly better if it mends this share of a violation, or gains this much of the errors' unit.
+const PLAIN_REPAIR: f64 = 1e-6;
+const PLAIN_GAIN: f64 = 1e-9;
 /// Points off the axes, which show saddles.
 const DIAGONALS: usize = 4;
 
@@ -68,7 +79,7 @@ impl Search {
         for round in 0.. {
             let sizes = self.sizes(&survey);
             let effect = |i: usize| (0..width).fold(0.0, |most, j| (survey.changes[(i, j)] / sizes[j]).max(most));
-            let wanted = |i: usize| if !first && self.scale[i] < earlier[i] { 1e-2 } else { 1e-4 };
+            let wanted = |i: usize| if !first && self.scale[i] < earlier[i] { FAINT_IF_SHRUNK } else { FAINT };
             faint.retain(|&i| effect(i) < wanted(i) && self.scale[i] < range[i].min(1e290));
             if faint.is_empty() || round == if self.is_noisy() { 16 } else { 8 } {
                 break;
@@ -77,7 +88,7 @@ impl Search {
                 // Noise can hide an effect that is only a little too small to see.
                 let factor = if self.is_noisy() {
                     5.0
-                } else if effect(i) < 1e-10 {
+                } else if effect(i) < UNSEEN {
                     1e3
                 } else {
                     30.0
@@ -93,7 +104,7 @@ impl Search {
         self.look_off_axes(&mut survey).await?;
 
         if first {
-            self.least_scale = self.scale.iter().map(|scale| 1e-9 * scale).collect();
+            self.least_scale = self.scale.iter().map(|scale| LEAST_SCALE * scale).collect();
         }
         self.set_units(&survey);
         self.surveyed.clone_from(&self.point.x);
@@ -172,10 +183,10 @@ impl Search {
         let (objective, violation) = (self.objective(&self.point, p), self.violation(&self.point));
         let usable = survey.points.into_iter().filter(|point| point.usable);
         if !self.is_feasible(&self.point) {
-            let nearer = usable.filter(|point| self.violation(point) < violation * (1.0 - 1e-6));
+            let nearer = usable.filter(|point| self.violation(point) < violation * (1.0 - PLAIN_REPAIR));
             return nearer.min_by(|a, b| self.violation(a).total_cmp(&self.violation(b)));
         }
-        let margin = 1e-9 + 1e-13 * objective.abs() + SIGNIFICANT * self.objective_noise();
+        let margin = PLAIN_GAIN + 1e-13 * objective.abs() + SIGNIFICANT * self.objective_noise();
         let lower =
             usable.filter(|point| self.violation(point) <= violation && self.objective(point, p) < objective - margin);
         lower.min_by(|a, b| self.objective(a, p).total_cmp(&self.objective(b, p)))

@@ -1,56 +1,28 @@
-//! `min ½ yᵀ H y + cᵀ y` subject to `aᵀ y >= b`, by the dual active-set method of Goldfarb and Idnani (1983).
+//! The active set of the dual method of Goldfarb and Idnani (1983), for `min ½ yᵀ H y + cᵀ y` subject to `aᵀ y >= b`.
 
 use nalgebra::{DMatrix, DVector};
 
-/// A shortfall below this is rounding. The caller scales its rows to about 1.
-const MET: f64 = 1e-12;
-
-/// The minimiser and a multiplier for each column of `normals`; `None` if rounding defeats the method.
-pub(crate) fn solve(
-    hessian: DMatrix<f64>,
-    linear: &DVector<f64>,
-    normals: &DMatrix<f64>,
-    limits: &DVector<f64>,
-) -> Option<(DVector<f64>, Vec<f64>)> {
-    let n = linear.len();
-    let factor = hessian.cholesky()?;
-    let mut y = -factor.solve(linear);
-    let basis = factor.l().tr_solve_lower_triangular(&DMatrix::identity(n, n))?;
-    let mut active = ActiveSet::new(basis);
-    // Rows that the active ones imply, to rounding.
-    let mut implied = vec![false; limits.len()];
-    for _ in 0..100 + 30 * n {
-        let mut slack = normals.tr_mul(&y) - limits;
-        active.rows.iter().for_each(|&row| slack[row] = 0.0);
-        let open = (0..limits.len()).filter(|&row| !implied[row] && slack[row] < -MET);
-        let Some(row) = open.min_by(|&a, &b| slack[a].total_cmp(&slack[b])) else {
-            let mut multipliers = vec![0.0; limits.len()];
-            active.rows.iter().zip(&active.multipliers).for_each(|(&row, &value)| multipliers[row] = value.max(0.0));
-            return y.iter().chain(&multipliers).all(|value| value.is_finite()).then_some((y, multipliers));
-        };
-        implied[row] = !active.enforce(row, &normals.column(row).into(), -slack[row], &mut y);
-    }
-    None
-}
+/// A normal with less than this share of its squared length outside the active ones is a combination of them.
+const DEPENDENT: f64 = 1e-26;
 
 /// With N the active normals, `basisᵀ H basis = I` and `basisᵀ N` is `triangle`.
 #[derive(Clone)]
-pub(crate) struct ActiveSet {
+pub(super) struct ActiveSet {
     basis: DMatrix<f64>,
     triangle: DMatrix<f64>,
-    pub(crate) rows: Vec<usize>,
-    pub(crate) multipliers: Vec<f64>,
+    pub(super) rows: Vec<usize>,
+    pub(super) multipliers: Vec<f64>,
 }
 
 impl ActiveSet {
     /// No row is active. `basis` is the inverse of the transposed Cholesky factor of H.
-    pub(crate) fn new(basis: DMatrix<f64>) -> Self {
+    pub(super) fn new(basis: DMatrix<f64>) -> Self {
         let n = basis.nrows();
         Self { basis, triangle: DMatrix::zeros(n, n), rows: Vec::new(), multipliers: Vec::new() }
     }
 
     /// Moves `y` until `row` holds, releasing rows whose multipliers reach zero. False if it cannot.
-    pub(crate) fn enforce(
+    pub(super) fn enforce(
         &mut self,
         row: usize,
         normal: &DVector<f64>,
@@ -64,7 +36,7 @@ impl ActiveSet {
             let mut release = image.rows(0, q).into_owned();
             self.triangle.view((0, 0), (q, q)).solve_upper_triangular_mut(&mut release);
             let reach = image.rows(q, n - q).norm_squared();
-            let full = if reach > 1e-26 * image.norm_squared() { shortfall / reach } else { f64::INFINITY };
+            let full = if reach > DEPENDENT * image.norm_squared() { shortfall / reach } else { f64::INFINITY };
             let blocking = (0..q).filter(|&i| release[i] > 0.0).map(|i| (self.multipliers[i].max(0.0) / release[i], i));
             let blocking = blocking.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|&(partial, _)| partial < full);
             let length = blocking.map_or(full, |(partial, _)| partial);
