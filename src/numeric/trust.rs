@@ -13,6 +13,12 @@ const GROW: f64 = 2.0;
 /// One very short step says little of the region, which it may cut to no less than this share before shrinking.
 const SHORTEST_SHARE: f64 = 0.1;
 
+/// The ratio for a gain that may be off by `noise`. It tends to 1 for steps too short to be judged, which would
+/// otherwise shrink the region for no fault of the model (Sun and Nocedal, 2023).
+pub(crate) fn ratio(gain: f64, promised: f64, noise: f64) -> f64 {
+    (gain + noise) / (promised + noise)
+}
+
 /// Whether to keep the step.
 pub(crate) fn accepts(ratio: f64) -> bool {
     ratio > KEPT

@@ -8,28 +8,43 @@ use std::sync::Arc;
 use super::lockstep::Search;
 use crate::coroutine::{Coroutine, Port};
 use crate::design::Specs;
-use crate::numeric::planes::{Plane, summit};
-use crate::numeric::{dot, moved};
+use crate::numeric::noise::forward_step;
+use crate::numeric::planes::{Plane, Summit, WHOLE_RANGE, distance, summit};
+use crate::numeric::{dot, moved, trust};
 use crate::sampling::Sobol;
 
-/// The step of a difference quotient.
-const DIFFERENCE: f64 = 1e-3;
+/// The step of a difference without noise, and the longest that noise may ask for.
+const SHORT_STEP: f64 = 1e-3;
+const LONG_STEP: f64 = 0.5;
 /// The most steps of a climb, and the most limits of one point that get a plane.
 const MOST_STEPS: usize = 16;
 const MOST_LIMITS: usize = 40;
 /// The settings scanned for each tuned parameter, when margins have a slope and when they have none.
 const SCAN: usize = 4;
 const BLIND_SCAN: usize = 32;
+/// A scanned setting this far from a peak may be on the slope of another.
+const APART: f64 = 0.6;
+/// The share of the shortfall that a step must promise to mend. The first is tried on slighter hope, as the margin may
+/// curve upward.
+const FIRST_HOPE: f64 = 0.01;
+const LATER_HOPE: f64 = 0.3;
+/// An old plane may pass under a margin by this share of the shortfall before it would hide the way up.
+const UNDERCUT: f64 = 0.02;
+/// A response with no more values than this is a verdict or a count, and its jumps are not noise.
+const FEW_VALUES: usize = 4;
 
 /// The specs, with a unit for each response that makes their margins comparable.
-pub(crate) struct Judge {
+pub(crate) struct ScaledSpecs {
     pub(crate) specs: Specs,
     units: Vec<f64>,
-    /// For each response, whether it takes many values, as one that is only pass or fail does not.
+    /// For each response, whether nearly all its values differ, and whether it takes more than a few.
     graded: Vec<bool>,
+    measured: Vec<bool>,
+    /// The deviation of each response's noise, in its unit.
+    noise: Vec<f64>,
 }
 
-impl Judge {
+impl ScaledSpecs {
     /// From the responses of some outcomes, m for each.
     pub(crate) fn new(specs: &Specs, responses: &[f64]) -> Self {
         let m = specs.responses();
@@ -41,10 +56,28 @@ impl Judge {
             let limit = [specs.lower()[j], specs.upper()[j]].into_iter().find(|limit| limit.is_finite());
             let spread = values.last().map(|_| values[3 * values.len() / 4] - values[values.len() / 4]);
             let unit = [spread, limit.map(f64::abs)].into_iter().flatten().find(|unit| unit.is_normal());
-            (unit.unwrap_or(1.0), values.len() > 2 && 10 * values.len() > 9 * count)
+            (unit.unwrap_or(1.0), (values.len() > 2 && 10 * values.len() > 9 * count, values.len() > FEW_VALUES))
         };
-        let (units, graded) = (0..m).map(of_response).unzip();
-        Self { specs: specs.clone(), units, graded }
+        let (units, (graded, measured)) = (0..m).map(of_response).unzip();
+        Self { specs: specs.clone(), units, graded, measured, noise: vec![0.0; m] }
+    }
+
+    /// These responses, with NaN for those that can have no noise.
+    pub(crate) fn measurements(&self, responses: &[f64]) -> Vec<f64> {
+        responses
+            .iter()
+            .zip(&self.measured)
+            .map(|(&value, &measured)| if measured { value } else { f64::NAN })
+            .collect()
+    }
+
+    pub(crate) fn with_noise(self, levels: &[f64]) -> Self {
+        Self { noise: levels.iter().zip(&self.units).map(|(level, unit)| level / unit).collect(), ..self }
+    }
+
+    /// The step of a difference, for margins that bend by about their unit over a knob's range.
+    fn step(&self) -> f64 {
+        forward_step(self.noise.iter().copied().fold(0.0, f64::max)).clamp(SHORT_STEP, LONG_STEP)
     }
 
     /// Above the lower limit and below the upper, for each response.
@@ -86,15 +119,15 @@ pub(crate) struct Ending {
 
 /// The search that follows a failure at `setting`. `hint` are the slopes of another outcome.
 pub(crate) fn tune(
-    judge: Arc<Judge>,
+    scaled: Arc<ScaledSpecs>,
     setting: Vec<f64>,
     responses: Vec<f64>,
     hint: Option<Slopes>,
     seed: u64,
 ) -> Search<Vec<f64>, Ending> {
     Coroutine::new(|port| async move {
-        let best = Tried::new(&judge, setting, responses);
-        let mut tuner = Tuner { port, judge, best, slopes: None, sobol: Sobol::new(seed) };
+        let best = Tried::new(&scaled, setting, responses);
+        let mut tuner = Tuner { port, scaled, best, slopes: None, sobol: Sobol::new(seed) };
         let verdict = tuner.search(hint).await.unwrap_or(Verdict::Passes);
         Ending { verdict, responses: tuner.best.responses, slopes: tuner.slopes }
     })
@@ -109,8 +142,8 @@ struct Tried {
 }
 
 impl Tried {
-    fn new(judge: &Judge, setting: Vec<f64>, responses: Vec<f64>) -> Self {
-        let margins = judge.margins(&responses);
+    fn new(scaled: &ScaledSpecs, setting: Vec<f64>, responses: Vec<f64>) -> Self {
+        let margins = scaled.margins(&responses);
         Self { setting, responses, least: margins.iter().copied().fold(f64::INFINITY, f64::min), margins }
     }
 
@@ -121,16 +154,12 @@ impl Tried {
         let plane = |limit: usize| Plane::through(limit, &self.setting, self.margins[limit], slopes[limit].clone());
         limits.into_iter().take(MOST_LIMITS.max(4 * self.setting.len())).filter_map(plane).collect()
     }
-
-    fn distance(&self, other: &Self) -> f64 {
-        self.setting.iter().zip(&other.setting).fold(0.0, |most, (a, b)| (a - b).abs().max(most))
-    }
 }
 
 /// Its methods give `None` as soon as a setting passes.
 struct Tuner {
     port: Port<Vec<Vec<f64>>, Vec<Vec<f64>>>,
-    judge: Arc<Judge>,
+    scaled: Arc<ScaledSpecs>,
     best: Tried,
     slopes: Option<Slopes>,
     sobol: Sobol,
@@ -140,13 +169,13 @@ impl Tuner {
     async fn attempt(&mut self, settings: Vec<Vec<f64>>) -> Option<Vec<Tried>> {
         let responses = self.port.ask(settings.clone()).await;
         let tried: Vec<Tried> =
-            settings.into_iter().zip(responses).map(|(s, r)| Tried::new(&self.judge, s, r)).collect();
+            settings.into_iter().zip(responses).map(|(s, r)| Tried::new(&self.scaled, s, r)).collect();
         if let Some(better) =
             tried.iter().filter(|t| t.least > self.best.least).max_by(|a, b| a.least.total_cmp(&b.least))
         {
             self.best = better.clone();
         }
-        (!tried.iter().any(|tried| self.judge.specs.passes(&tried.responses))).then_some(tried)
+        (!tried.iter().any(|tried| self.scaled.specs.passes(&tried.responses))).then_some(tried)
     }
 
     fn scanned(&self, indices: std::ops::Range<usize>) -> Vec<Vec<f64>> {
@@ -167,7 +196,9 @@ impl Tuner {
         // Another peak may be higher: climb again from the best of a scan that is not on the slope of this one.
         let peak = self.best.clone();
         let scan = self.attempt(self.scanned(0..SCAN * tuned)).await?;
-        let apart = scan.into_iter().filter(|tried| tried.least > peak.least || tried.distance(&peak) > 0.6);
+        let apart = scan
+            .into_iter()
+            .filter(|tried| tried.least > peak.least || distance(&tried.setting, &peak.setting) > APART);
         let sloped = |tried: &Tried| tried.least.is_finite() && tried.least != peak.least;
         if let Some(start) = apart.filter(sloped).max_by(|a, b| a.least.total_cmp(&b.least)) {
             verdict = match (verdict, self.climb(start).await?) {
@@ -191,8 +222,8 @@ impl Tuner {
     }
 
     /// The planes of the least margins at a point, by differences toward the middle of the range.
-    async fn planes(&mut self, at: &Tried) -> Option<Vec<Plane>> {
-        let steps: Vec<f64> = at.setting.iter().map(|t| -DIFFERENCE.copysign(*t)).collect();
+    async fn planes(&mut self, at: &Tried, step: f64) -> Option<Vec<Plane>> {
+        let steps: Vec<f64> = at.setting.iter().map(|t| -step.copysign(*t)).collect();
         let mut settings = vec![at.setting.clone(); steps.len()];
         settings.iter_mut().enumerate().for_each(|(i, setting)| setting[i] += steps[i]);
         let beside = self.attempt(settings).await?;
@@ -209,7 +240,7 @@ impl Tuner {
     async fn follow(&mut self, mut slopes: Slopes) -> Option<()> {
         let mut last = self.best.clone();
         for turn in 0..3 + last.setting.len() {
-            let (setting, hoped) = summit(&last.planes(&slopes), &last.setting, 2.0);
+            let Summit { setting, height: hoped, .. } = summit(&last.planes(&slopes), &last.setting, WHOLE_RANGE);
             let step = moved(&setting, -1.0, &last.setting);
             if hoped < 0.0 || dot(&step, &step) == 0.0 {
                 break;
@@ -231,31 +262,37 @@ impl Tuner {
         if !center.least.is_finite() {
             return Some(Verdict::Unproven);
         }
-        let (mut planes, mut radius) = (self.planes(&center).await?, 2.0);
+        let (mut planes, mut radius) = (self.planes(&center, self.scaled.step()).await?, WHOLE_RANGE);
         let sloped = |plane: &Plane| plane.slopes.iter().any(|&slope| slope != 0.0);
         let failing = |plane: &&Plane| center.margins[plane.limit] < 0.0;
+        // Rounding grows with a response, so it may hide a slope here that it did not hide where it was measured.
+        let hidden = |plane: &Plane| !sloped(plane) && self.scaled.measured[plane.limit / 2];
+        if self.scaled.step() < LONG_STEP && planes.iter().filter(failing).any(hidden) {
+            let long = self.planes(&center, LONG_STEP).await?;
+            for plane in planes.iter_mut().filter(|plane| !sloped(plane)) {
+                *plane = long.iter().find(|long| long.limit == plane.limit).unwrap_or(plane).clone();
+            }
+        }
         // A graded response that does not move is out of the tuning's reach. Any other may have a step.
         if !planes.iter().filter(failing).any(sloped) {
-            let measured = planes.iter().filter(failing).any(|plane| self.judge.graded[plane.limit / 2]);
+            let measured = planes.iter().filter(failing).any(|plane| self.scaled.graded[plane.limit / 2]);
             return Some(if measured { Verdict::Fails } else { Verdict::Unproven });
         }
         for step in 0..MOST_STEPS + 2 * center.setting.len() {
-            let (setting, hoped) = summit(&planes, &center.setting, radius);
-            // The first step is tried on slighter hope, as the margin may curve upward.
-            if hoped - center.least < -center.least * if step == 0 { 0.01 } else { 0.3 } {
+            let Summit { setting, height: hoped, .. } = summit(&planes, &center.setting, radius);
+            if hoped - center.least < -center.least * if step == 0 { FIRST_HOPE } else { LATER_HOPE } {
                 return Some(Verdict::Fails);
             }
             let tried = self.attempt(vec![setting]).await?.swap_remove(0);
             if tried.least.is_finite() {
-                planes.extend(self.planes(&tried).await?);
+                planes.extend(self.planes(&tried, self.scaled.step()).await?);
             }
-            if tried.least > center.least {
-                (radius, center) = (radius.max(2.0 * tried.distance(&center)), tried);
-            } else {
-                radius = 0.6 * tried.distance(&center);
+            let ratio = (tried.least - center.least) / (hoped - center.least);
+            radius = trust::next_radius(radius, distance(&center.setting, &tried.setting), ratio);
+            if trust::accepts(ratio) {
+                center = tried;
             }
-            // A plane that passes under the margin here would hide the way up.
-            planes.retain(|plane| plane.at(&center.setting) >= center.margins[plane.limit] + 0.02 * center.least);
+            planes.retain(|plane| plane.at(&center.setting) >= center.margins[plane.limit] + UNDERCUT * center.least);
             planes.drain(..planes.len().saturating_sub(8 * MOST_LIMITS.max(center.setting.len())));
         }
         Some(Verdict::Undecided)

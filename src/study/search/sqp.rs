@@ -9,6 +9,7 @@ use super::cost::Expansion;
 use super::space::{Kind, Space};
 use crate::design::Design;
 use crate::numeric::program::{Program, Row};
+use crate::numeric::trust;
 
 /// The constraint `margin + slope·step + tuning·(change of settings) >= 0`, scaled so that 1 is a large shortfall.
 #[derive(Clone)]
@@ -37,7 +38,15 @@ pub(crate) struct StepOrigin {
 
 impl StepOrigin {
     pub(crate) fn new(space: &Space, design: &Design, cost: Expansion) -> Self {
-        let (z, steps) = (space.coordinates(design), space.steps(design));
+        Self::stretched(space, design, cost, |_| 1.0)
+    }
+
+    /// With the unit of each parameter's nominal this many times its span.
+    pub(crate) fn stretched(space: &Space, design: &Design, cost: Expansion, stretch: impl Fn(usize) -> f64) -> Self {
+        let (z, mut steps) = (space.coordinates(design), space.steps(design));
+        for (step, axis) in steps.iter_mut().zip(&space.axes).filter(|(_, axis)| axis.kind != Kind::Tolerance) {
+            *step *= stretch(axis.parameter);
+        }
         let (mut longest, mut prior, mut flattest) = (Vec::new(), Vec::new(), 1f64);
         for (a, axis) in space.axes.iter().enumerate() {
             longest.push(if axis.kind == Kind::Nominal { f64::INFINITY } else { 1.0 / steps[a] });
@@ -71,13 +80,40 @@ pub(crate) struct Step {
 pub(crate) struct Sqp {
     pub(crate) radius: f64,
     pub(crate) penalty: f64,
+    /// The deviation of the constraints' noise.
+    pub(crate) noise: f64,
     /// Whether the penalty is ours to choose, so that the constraints come to be met.
     steered: bool,
     learnt: DMatrix<f64>,
 }
 
+/// The cost's multipliers sum to about 1 in these units, and a penalty is exact only above them.
 const LEAST_PENALTY: f64 = 3.0;
 const MOST_PENALTY: f64 = 1e5;
+const PENALTY_MARGIN: f64 = 1.5;
+/// The penalty sinks by this factor at each step, lest one hard place slow all the rest, and rises by the next.
+const PENALTY_DECAY: f64 = 0.7;
+const PENALTY_GROWTH: f64 = 4.0;
+/// The share of the removable shortfall that a step may leave.
+const UNREPAIRED: f64 = 0.3;
+/// A shortfall below this is the program's rounding.
+const MET: f64 = 1e-8;
+/// A step that gains this many times its promise was held back by curvature that is not there.
+const OVERCAUTIOUS: f64 = 1.6;
+/// A radius that still leaves the program its precision.
+const WIDEST: f64 = 1e9;
+/// The first radius: half a tolerance, over which the first slopes hold.
+const FIRST_RADIUS: f64 = 0.5;
+/// A step that the region cut short is taken to go on gaining for at least this length.
+const OUTLOOK: f64 = 0.05;
+/// Negative curvature is replaced by this share of its size, so that a step along it is long but finite.
+const REFLECTED: f64 = 0.2;
+/// How many radii a tuning setting may move, since its range is far wider than a tolerance.
+const SETTING_REACH: f64 = 4.0;
+/// The rate at which learnt curvature fades with the length of a step: by half over a whole unit.
+const FADING: f64 = 0.7;
+/// A rank-one update is huge if the cosine between the step and what the curvature missed is below this.
+const LEAST_COSINE: f64 = 0.05;
 
 impl Sqp {
     /// For least cost under the constraints.
@@ -87,7 +123,7 @@ impl Sqp {
 
     /// For the least sum of cost and worst shortfall.
     pub(crate) fn summed(axes: usize) -> Self {
-        Self { radius: 0.5, penalty: 1.0, steered: false, learnt: DMatrix::zeros(axes, axes) }
+        Self { radius: FIRST_RADIUS, penalty: 1.0, noise: 0.0, steered: false, learnt: DMatrix::zeros(axes, axes) }
     }
 
     /// The best step, after setting a penalty that removes most of the shortfall that can be removed
@@ -96,15 +132,15 @@ impl Sqp {
         if !self.steered {
             return self.step(frame, constraints, settings);
         }
-        let (now, mut penalty) = (shortfall(constraints), (0.7 * self.penalty).max(LEAST_PENALTY));
+        let (now, mut penalty) = (shortfall(constraints), (PENALTY_DECAY * self.penalty).max(LEAST_PENALTY));
         let mut least = None;
         loop {
             self.penalty = penalty;
             let step = self.step(frame, constraints, settings)?;
-            if step.shortfall < 1e-8 || penalty >= MOST_PENALTY {
+            if step.shortfall < MET || penalty >= MOST_PENALTY {
                 let pressure: f64 = step.multipliers.iter().map(|m| m.1).sum();
-                if now > 0.0 && step.shortfall < 1e-8 && 1.5 * pressure > penalty {
-                    self.penalty = 1.5 * pressure;
+                if now > 0.0 && step.shortfall < MET && PENALTY_MARGIN * pressure > penalty {
+                    self.penalty = PENALTY_MARGIN * pressure;
                     return Some(Step { gain: step.gain + (self.penalty - penalty) * now, ..step });
                 }
                 return Some(step);
@@ -113,10 +149,11 @@ impl Sqp {
                 let firm = Self { penalty: MOST_PENALTY, learnt: self.learnt.clone(), ..*self };
                 firm.step(frame, constraints, settings).map_or(step.shortfall, |step| step.shortfall)
             });
-            if step.shortfall - least <= 0.3 * (now - least) + 1e-8 {
+            // While no step can meet the constraints, a repair that is lost in noise is worth no price.
+            if step.shortfall - least <= UNREPAIRED * (now - least) + MET + self.noise.min(least) {
                 return Some(step);
             }
-            penalty *= 4.0;
+            penalty *= PENALTY_GROWTH;
         }
     }
 
@@ -130,7 +167,7 @@ impl Sqp {
         if axes > 0 {
             let mut modes = hessian.try_symmetric_eigen(1e-12, 200 * axes)?;
             let flattest = (frame.flattest / self.radius.max(1.0)).max(1e-9);
-            modes.eigenvalues.apply(|value| *value = value.max(-0.2 * *value).max(flattest));
+            modes.eigenvalues.apply(|value| *value = value.max(-REFLECTED * *value).max(flattest));
             let roots = DMatrix::from_diagonal(&modes.eigenvalues.map(|value| value.sqrt().recip()));
             basis.view_mut((0, 0), (axes, axes)).copy_from(&(&modes.eigenvectors * roots));
             hessian = modes.recompose();
@@ -176,26 +213,28 @@ impl Sqp {
 
     /// How far down and up a tuning setting may move in one step.
     fn setting_room(&self, setting: f64) -> (f64, f64) {
-        ((-1.0 - setting).max(-4.0 * self.radius), (1.0 - setting).min(4.0 * self.radius))
+        ((-1.0 - setting).max(-SETTING_REACH * self.radius), (1.0 - setting).min(SETTING_REACH * self.radius))
     }
 
     /// What may still be gained: a step that the region cut short says too little of that.
     pub(crate) fn outlook(&self, step: &Step) -> f64 {
-        if step.length < 0.99 * self.radius { step.gain } else { step.gain * (0.05 / self.radius).max(1.0) }
+        if step.length < 0.99 * self.radius { step.gain } else { step.gain * (OUTLOOK / self.radius).max(1.0) }
+    }
+
+    /// How much the penalised cost changes by noise alone.
+    pub(crate) fn merit_noise(&self) -> f64 {
+        self.penalty * self.noise
     }
 
     /// Resizes the region from the gain that a step really made, and says whether to keep the step.
     pub(crate) fn judge(&mut self, step: &Step, gain: f64) -> bool {
-        let ratio = gain / step.gain;
-        if ratio > 1.6 {
+        let noise = self.merit_noise();
+        let ratio = trust::ratio(gain, step.gain, noise);
+        if ratio > OVERCAUTIOUS {
             self.learnt *= 0.5;
         }
-        if ratio > 0.7 {
-            self.radius = self.radius.max(if ratio > 0.95 { 4.0 } else { 2.0 } * step.length).min(1e9);
-        } else if ratio < 0.2 || ratio.is_nan() {
-            self.radius = 0.4 * step.length.clamp(0.1 * self.radius, self.radius);
-        }
-        gain > 0.0 && ratio > 0.01
+        self.radius = trust::next_radius(self.radius, step.length, ratio).min(WIDEST);
+        gain + noise > 0.0 && trust::accepts(ratio)
     }
 
     /// Learns from the `change` of the Lagrangian's gradient over the step from `before` to `frame`.
@@ -203,10 +242,10 @@ impl Sqp {
         let (axes, units) = (frame.z.len(), &frame.steps);
         let step = DVector::from_fn(axes, |a, _| (frame.z[a] - before[a]) / units[a]);
         // After a long step, what was learnt before it is about another place.
-        self.learnt *= (-0.7 * step.amax().min(1.0)).exp();
+        self.learnt *= (-FADING * step.amax().min(1.0)).exp();
         let miss = DVector::from_fn(axes, |a, _| change[a] * units[a]) - self.hessian(frame) * &step;
         let along = miss.dot(&step);
-        if along.abs() > 0.05 * miss.norm() * step.norm() {
+        if along.abs() > LEAST_COSINE * miss.norm() * step.norm() {
             let miss = DVector::from_fn(axes, |a, _| miss[a] / units[a]);
             self.learnt.ger(1.0 / along, &miss, &miss, 1.0);
         } else if step.norm_squared() > 0.0 && along.is_finite() {

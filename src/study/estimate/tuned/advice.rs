@@ -2,7 +2,8 @@
 
 use super::Knobs;
 use crate::design::Design;
-use crate::numeric::planes::{Plane, summit};
+use crate::numeric::planes::{Plane, Summit, distance, summit};
+use crate::numeric::trust;
 use crate::sampling::Sobol;
 use crate::study::engine::StudyContext;
 use crate::surrogate::{MarginModel, PolynomialModel, Region};
@@ -11,6 +12,13 @@ use crate::surrogate::{MarginModel, PolynomialModel, Region};
 const SURE: f64 = 4.0;
 /// The most steps on the model for one outcome.
 const MOST_STEPS: usize = 12;
+/// A step must promise this share of the score, and this much outright, to change the odds of a pass.
+const LEAST_SHARE: f64 = 0.02;
+const LEAST_PROMISE: f64 = 0.01;
+/// Starting settings are spread this far to either side and then clipped, so that some lie at the ends.
+const STRETCH: f64 = 1.15;
+/// The deviation of a setting that is uniform on its range, about.
+const SETTING_DEVIATION: f64 = 0.6;
 
 pub(super) struct Adviser<'a> {
     model: Box<dyn MarginModel + Send + Sync>,
@@ -22,13 +30,12 @@ pub(super) struct Adviser<'a> {
 impl<'a> Adviser<'a> {
     pub(super) fn new(context: &StudyContext, design: &Design, knobs: &'a Knobs) -> Self {
         let mut region = Region::around(design);
-        knobs.0.iter().for_each(|&(i, range)| region.scale[i] = region.scale[i].hypot(0.6 * range));
+        knobs.0.iter().for_each(|&(i, range)| region.scale[i] = region.scale[i].hypot(SETTING_DEVIATION * range));
         let tuned = knobs.0.len();
         let mut settings = vec![vec![0.0; tuned]; 1 + 16 * tuned.min(4)];
         for (index, setting) in settings.iter_mut().skip(1).enumerate() {
             Sobol::new(0).point(index, setting);
-            // Stretched, so that some lie at the ends.
-            setting.iter_mut().for_each(|t| *t = (2.3 * (*t - 0.5)).clamp(-1.0, 1.0));
+            setting.iter_mut().for_each(|t| *t = (STRETCH * (2.0 * *t - 1.0)).clamp(-1.0, 1.0));
         }
         let model = PolynomialModel::fit(&context.known().observations(), &context.specs, &region);
         Self { model: Box::new(model), knobs, settings }
@@ -44,13 +51,15 @@ impl<'a> Adviser<'a> {
             if score > SURE {
                 break;
             }
-            let (next, hoped) = summit(&self.planes(outcome, &setting), &setting, radius);
-            if hoped < score + 0.02 * score.abs() + 0.01 {
+            let Summit { setting: next, height: hoped, .. } = summit(&self.planes(outcome, &setting), &setting, radius);
+            if hoped < score + LEAST_SHARE * score.abs() + LEAST_PROMISE {
                 break;
             }
-            match self.model.scores(&self.knobs.turned(outcome, &next))[0] {
-                found if found > score => (setting, score) = (next, found),
-                _ => radius *= 0.3,
+            let found = self.model.scores(&self.knobs.turned(outcome, &next))[0];
+            let ratio = (found - score) / (hoped - score);
+            radius = trust::next_radius(radius, distance(&setting, &next), ratio);
+            if trust::accepts(ratio) {
+                (setting, score) = (next, found);
             }
         }
         (setting, score < -SURE)

@@ -8,12 +8,13 @@ mod counts;
 
 use std::sync::Arc;
 
-use crate::study::evaluate::tuner::{Ending, Judge, Slopes, Verdict, tune};
+use crate::study::evaluate::tuner::{Ending, ScaledSpecs, Slopes, Verdict, tune};
 use advice::Adviser;
 use counts::Counts;
 
 use crate::Result;
 use crate::design::Design;
+use crate::numeric::noise::{Gauge, LINE, heading};
 use crate::sampling::{Stream, mix};
 use crate::study::engine::Estimate;
 use crate::study::engine::StudyContext;
@@ -25,6 +26,15 @@ const BATCH_VALUES: usize = 1 << 18;
 
 /// The outcomes on which a new model must do as well as the old one did.
 const TRIAL: usize = 24;
+/// A model that leaves more than this share of the outcomes to a search is worth fitting again.
+const TOO_DOUBTFUL: f64 = 0.05;
+/// The share of what is left that a batch may expect to spend, so that one dearer than the last still has its
+/// searches finished.
+const BATCH_SHARE: f64 = 0.6;
+
+/// The lines on which noise may be measured, in the knobs' ranges: the first, and their number.
+const FIRST_LINE: f64 = 0.05;
+const NOISE_LINES: usize = 2;
 
 /// Each tuned parameter and its range.
 struct Knobs(Vec<(usize, f64)>);
@@ -57,8 +67,13 @@ pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget
         points.extend(knobs.turned(outcome, &knobs.0.iter().map(|_| 2.0 * stream.uniform() - 1.0).collect::<Vec<_>>()));
     }
     let responses = context.simulate(&points).await?;
-    let judge = Arc::new(Judge::new(&context.specs, &responses));
-    let mut run = Run { design, knobs: &knobs, spared, stream, counts: Counts::new(m), judge, hint: None };
+    let mut scaled = ScaledSpecs::new(&context.specs, &responses);
+    if lessons >= NOISE_LINES * LINE {
+        let noise = measure_noise(context, design, &knobs, &points[..k], &scaled.measurements(&responses[..m])).await?;
+        scaled = scaled.with_noise(&noise);
+    }
+    let scaled = Arc::new(scaled);
+    let mut run = Run { design, knobs: &knobs, spared, stream, counts: Counts::new(m), scaled, hint: None };
 
     let (mut adviser, mut fitted) = (Adviser::new(context, design, &knobs), context.known().count());
     // The simulations for each outcome, and the share that needed a search: guesses, then as batches have shown.
@@ -70,10 +85,9 @@ pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget
         if left == 0 || (done > 0 && (narrow || left < search_cost + cost as usize)) {
             return Ok(estimate);
         }
-        let rival =
-            (doubt > 0.05 && context.known().count() > 2 * fitted).then(|| Adviser::new(context, design, &knobs));
-        // Part of the budget is held back, so that a batch dearer than the last still has its searches finished.
-        let affordable = (0.6 * left.saturating_sub(search_cost) as f64 / cost) as usize;
+        let rival = (doubt > TOO_DOUBTFUL && context.known().count() > 2 * fitted)
+            .then(|| Adviser::new(context, design, &knobs));
+        let affordable = (BATCH_SHARE * left.saturating_sub(search_cost) as f64 / cost) as usize;
         let most = if rival.is_some() { TRIAL } else { done.max(TRIAL) };
         let count = affordable.min(most).min(BATCH_VALUES / (k + m) / knobs.0.len()).max(1);
         fitted = if rival.is_some() { context.known().count() } else { fitted };
@@ -86,6 +100,26 @@ pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget
             adviser = rival.unwrap_or(adviser);
         }
     }
+}
+
+/// The noise of each response, on a line of settings from a simulated `point` toward the nominals.
+async fn measure_noise(
+    context: &mut StudyContext,
+    design: &Design,
+    knobs: &Knobs,
+    point: &[f64],
+    responses: &[f64],
+) -> Result<Vec<f64>> {
+    let mut gauge = Gauge::new(responses, FIRST_LINE, 1.0);
+    while let Some(offsets) = gauge.offsets() {
+        let turned = |offset: &f64| {
+            let turn = |&(i, _): &(usize, f64)| offset * heading(i).copysign(design.nominal()[i] - point[i]);
+            knobs.turned(point, &knobs.0.iter().map(turn).collect::<Vec<_>>())
+        };
+        let rows = context.simulate(&offsets.iter().flat_map(turned).collect::<Vec<_>>()).await?;
+        gauge.read(&rows.chunks_exact(responses.len()).collect::<Vec<_>>());
+    }
+    Ok(gauge.levels())
 }
 
 fn draw(design: &Design, stream: &mut Stream, count: usize) -> Vec<f64> {
@@ -102,7 +136,7 @@ struct Run<'a> {
     spared: usize,
     stream: Stream,
     counts: Counts,
-    judge: Arc<Judge>,
+    scaled: Arc<ScaledSpecs>,
     /// The slopes that a search measured last.
     hint: Option<Slopes>,
 }
@@ -124,8 +158,8 @@ impl Run<'_> {
         let (presumed, doubtful): (Vec<usize>, Vec<usize>) = failed.partition(|&at| advice[at].1);
         let (audits, seed) = (&presumed[..self.counts.audits(presumed.len())], context.next_seed());
         let search = |&at: &usize| {
-            let (judge, setting) = (Arc::clone(&self.judge), advice[at].0.clone());
-            (at, tune(judge, setting, first[at].to_vec(), self.hint.clone(), mix(seed, at as u64)))
+            let (scaled, setting) = (Arc::clone(&self.scaled), advice[at].0.clone());
+            (at, tune(scaled, setting, first[at].to_vec(), self.hint.clone(), mix(seed, at as u64)))
         };
         let mut searches = Lockstep::new(audits.iter().chain(&doubtful).map(search));
         let mut answers = Vec::new();

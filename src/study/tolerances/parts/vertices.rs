@@ -7,12 +7,25 @@ use crate::study::engine::{Ending, StudyContext};
 use crate::study::evaluate::vertices::{Corner, Halting, VertexEvaluator, unless_spent};
 use crate::study::search::space::Limits;
 use crate::study::tolerances::worst_case::descent::Descent;
-use crate::study::tolerances::worst_case::vertex_search::{ToleranceBox, VertexSearch};
-use crate::study::tolerances::worst_case::{Minimisation, closing_budget, conclude};
+use crate::study::tolerances::worst_case::minimisation::Minimisation;
+use crate::study::tolerances::worst_case::tolerance_box::ToleranceBox;
+use crate::study::tolerances::worst_case::vertex_search::VertexSearch;
+use crate::study::tolerances::worst_case::{closing_budget, conclude};
 use crate::{Caveat, Result};
 
 /// The most proposals that a lenient pass examines.
 const MOST_DOUBTS: usize = 200;
+/// A side with less margin than this at the best continuous design, in scales, gives one of the first cuts.
+const BINDING: f64 = 0.1;
+/// A tangent from further outside than this, in scales, says little about where the edge is.
+const FAR_OUTSIDE: f64 = 0.15;
+const MOST_BISECTIONS: usize = 8;
+/// An eased cut goes this share of the way to the edge that bisection found.
+const SHORT_OF_EDGE: f64 = 0.9;
+/// The most cuts from one corner. Each adds a row to every later program.
+const MOST_CUTS: usize = 3;
+/// With more noise than this, in scales, a cut may be off by enough to rule out a choice that passes.
+const MOST_NOISE: f64 = 0.02;
 
 pub(super) async fn run(context: &mut StudyContext, grades: &[Vec<Grade>], limits: &Limits, start: &Design) -> Ending {
     let (closing, series) = (closing_budget(context), context.options.tolerances.series.clone());
@@ -25,16 +38,21 @@ pub(super) async fn run(context: &mut StudyContext, grades: &[Vec<Grade>], limit
     search.descent.evaluator.reserve = closing;
     let catalogue = Catalogue::new(&search.descent.design, start, grades, &series);
     super::publish(context, &catalogue, &catalogue.safest())?;
-    let mut judge =
-        Judge { catalogue: &catalogue, anchor: search.descent, cuts: Vec::new(), vertices: Vec::new(), best: None };
-    let caveat = unless_spent(judge.search(context).await)?.unwrap_or(Some(Caveat::BudgetSpent));
-    let Some((choice, descent, visited)) = judge.best else {
+    let mut parts = PartSearch {
+        catalogue: &catalogue,
+        anchor: search.descent,
+        cuts: Vec::new(),
+        vertices: Vec::new(),
+        best: None,
+    };
+    let caveat = unless_spent(parts.search(context).await)?.unwrap_or(Some(Caveat::BudgetSpent));
+    let Some((choice, descent, visited)) = parts.best else {
         return super::give_up(context, &catalogue, closing).await;
     };
     Ok(conclude(context, descent, visited, catalogue.price(&choice.grades)).await?.or(caveat))
 }
 
-struct Judge<'a> {
+struct PartSearch<'a> {
     catalogue: &'a Catalogue,
     anchor: Descent,
     cuts: Vec<Cut>,
@@ -43,13 +61,13 @@ struct Judge<'a> {
     best: Option<(Choice, Descent, VertexSearch)>,
 }
 
-impl Judge<'_> {
+impl PartSearch<'_> {
     async fn search(&mut self, context: &mut StudyContext) -> Halting<Option<Caveat>> {
-        let near = |c: &usize| self.anchor.evaluator.least(&self.anchor.corners[*c].margins) < 0.1;
+        let near = |c: &usize| self.anchor.evaluator.least(&self.anchor.corners[*c].margins) < BINDING;
         let binding: Vec<usize> = (0..self.anchor.corners.len()).filter(near).collect();
         self.anchor.refresh(context, &binding).await?;
         for c in binding {
-            self.cut(&self.anchor.design.clone(), &self.anchor.corners[c].clone(), 0.1)?;
+            self.cut(&self.anchor.design.clone(), &self.anchor.corners[c].clone(), BINDING)?;
         }
         let mut tree = Tree::new(self.catalogue, Pass::Strict);
         while let Some(choice) = tree.next(&self.cuts, self.ceiling()) {
@@ -71,7 +89,8 @@ impl Judge<'_> {
                 }
             }
             if self.ceiling() == price {
-                return Ok((!tree.is_exhausted()).then_some(Caveat::Stalled));
+                let is_proven = tree.is_exhausted() && self.anchor.evaluator.noise_share <= MOST_NOISE;
+                return Ok((!is_proven).then_some(Caveat::Stalled));
             }
         }
     }
@@ -114,10 +133,10 @@ impl Judge<'_> {
         let least = |corner: &Corner| evaluator.least(&corner.margins);
         let mut corner =
             visited.found.into_iter().min_by(|a, b| least(a).total_cmp(&least(b))).expect("one has failed");
-        // Far outside, a tangent says little about where the edge is; bisect toward the anchor.
+        // From far outside, bisect toward the anchor.
         let (mut outside, mut span) = (corner.clone(), (0.0, 1.0));
-        for _ in 0..8 {
-            if least(&corner) > -0.15 {
+        for _ in 0..MOST_BISECTIONS {
+            if least(&corner) > -FAR_OUTSIDE {
                 break;
             }
             let share = 0.5 * (span.0 + span.1);
@@ -140,7 +159,7 @@ impl Judge<'_> {
             let part = &self.catalogue.parts[i];
             part.rate(outside.x[i]) * (part.coordinate(outside.x[i]) - part.coordinate(corner.x[i]))
         };
-        let depth = |(side, margin): (usize, &f64)| margin.max(0.9 * outside.slopes.total(side, way));
+        let depth = |(side, margin): (usize, &f64)| margin.max(SHORT_OF_EDGE * outside.slopes.total(side, way));
         let corner = Corner { margins: outside.margins.iter().enumerate().map(depth).collect(), ..outside.clone() };
         Ok(self.cut(&descent.design, &corner, 0.0)?)
     }
@@ -158,7 +177,7 @@ impl Judge<'_> {
         };
         let most_grades = parts.iter().map(|part| part.grades.len()).max().unwrap_or(1);
         let graded: Vec<Design> = (0..most_grades).map(graded).collect::<Result<_>>()?;
-        for side in sides.into_iter().take(3) {
+        for side in sides.into_iter().take(MOST_CUTS) {
             let change = |i: usize, distance: f64| corner.slopes.change(side, i, distance);
             let scale: f64 =
                 self.anchor.space.spans(design).iter().enumerate().map(|(i, &span)| change(i, span).abs()).sum();

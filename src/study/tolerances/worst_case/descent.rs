@@ -5,14 +5,35 @@
 
 use crate::Result;
 use crate::design::Design;
+use crate::numeric::planes::WHOLE_RANGE;
 use crate::study::engine::StudyContext;
-use crate::study::evaluate::vertices::{COARSER, Corner, Halting, VertexEvaluator, worst};
+use crate::study::evaluate::vertices::{Corner, Halting, VertexEvaluator, worst};
 use crate::study::search::cost::{self, Expansion};
 use crate::study::search::space::{Motion, Space, with_tolerances};
 use crate::study::search::sqp::{Constraint, Sqp, Step, StepOrigin};
 
 /// The margin aimed at, in scales, so that an optimum passes in spite of rounding and the last step's error.
 const SAFETY: f64 = 1e-6;
+/// A step shorter than this, in spans, is lost in the error of the differences.
+const SHORTEST_STEP: f64 = 1e-4;
+/// The line on which noise is measured again, in spans: long enough to cross the jumps of an adaptive solver.
+const LONG_LINE: f64 = 0.1;
+/// Two measures of the same noise, or of the same scale, seldom differ by this factor.
+const MISJUDGED: f64 = 3.0;
+/// A constraint with a multiplier below this does not bind.
+const BINDING: f64 = 1e-6;
+/// The trials of one step: itself, and its corrections for curvature.
+const MOST_TRIALS: usize = 3;
+/// A step is corrected if it gains less than this share of its promise, and a shortfall costs it more than the next.
+const DISAPPOINTING: f64 = 0.7;
+const CURABLE: f64 = 0.1;
+/// A corner with more margin than this, in scales, is clear of the limits.
+const CLEAR: f64 = 0.01;
+/// Such a corner is dropped after this many steps, unless the corners are so few that they cost next to nothing.
+const MOST_IDLE: usize = 6;
+const FEW_CORNERS: usize = 8;
+/// The program's time grows with its constraints, of which only the tightest can bind: so many, and more for each axis.
+const MOST_CONSTRAINTS: (usize, usize) = (400, 20);
 
 /// A corner and a side.
 type Pair = (usize, usize);
@@ -64,7 +85,10 @@ impl Descent {
     }
 
     pub(crate) fn rescale(&mut self) {
-        self.evaluator.rescale(&self.corners, &self.space.spans(&self.design));
+        let spans = self.space.spans(&self.design);
+        self.evaluator.rescale(&self.corners, &spans);
+        self.evaluator.fit_steps(&self.design, &self.corners, &spans);
+        self.sqp.noise = self.evaluator.noise_share;
     }
 
     pub(crate) async fn probe(&self, context: &mut StudyContext, places: Vec<Vec<f64>>) -> Halting<Vec<Corner>> {
@@ -83,16 +107,54 @@ impl Descent {
 
     /// Whether steps have become too short for the slopes to be of use.
     pub(crate) fn is_stuck(&self) -> bool {
-        self.sqp.radius < 0.1 * self.evaluator.difference.min(0.01)
+        self.sqp.radius < SHORTEST_STEP.max(0.1 * self.evaluator.noise_share)
     }
 
-    /// Starts afresh with longer differences, for a simulator that is noisy or rounds its responses.
-    pub(crate) async fn coarsen(&mut self, context: &mut StudyContext) -> Halting<()> {
-        self.evaluator.difference *= COARSER;
-        (self.sqp.radius, self.lesson) = (0.2, None);
-        self.sqp.forget();
-        let spans = self.space.spans(&self.design);
-        self.evaluator.differentiate(context, &self.design, &spans, self.corners.iter_mut().collect()).await
+    /// Whether the design fails, and the step of `plan` cannot bring it any nearer to passing.
+    pub(crate) fn is_hopeless(&self, plan: &Plan) -> bool {
+        /// A step that mends less than this share of the shortfall mends none.
+        const LEAST_REPAIR: f64 = 1e-4;
+        plan.step.shortfall > SAFETY
+            && plan.step.shortfall > (1.0 - LEAST_REPAIR) * self.shortfall(&self.corners) + self.sqp.noise
+    }
+
+    /// Measures the noise where the specs bind, and says whether it is much more than was thought. If so, the descent
+    /// starts afresh with longer differences.
+    pub(crate) async fn remeasure_noise(&mut self, context: &mut StudyContext) -> Halting<bool> {
+        let (thought, spans) = (self.evaluator.noise_share, self.space.spans(&self.design));
+        self.evaluator.measure_noise(context, &self.design, &spans, &self.corners, LONG_LINE).await?;
+        self.rescale();
+        let noisier = self.evaluator.noise_share > MISJUDGED * thought;
+        if noisier {
+            self.restart();
+            self.evaluator.differentiate(context, &self.design, &spans, self.corners.iter_mut().collect()).await?;
+        }
+        Ok(noisier)
+    }
+
+    /// Looks for what has made the steps fail: more noise than was thought, or scales that rest on old slopes at a
+    /// corner that does not bind. Says whether it found either, and then starts afresh.
+    pub(crate) async fn recover(&mut self, context: &mut StudyContext) -> Halting<bool> {
+        let scales = self.evaluator.scales.clone();
+        if self.remeasure_noise(context).await? {
+            return Ok(true);
+        }
+        self.refresh(context, &(0..self.corners.len()).collect::<Vec<_>>()).await?;
+        self.rescale();
+        let misjudged = self.evaluator.scales.iter().zip(scales).any(|(now, before)| *now > MISJUDGED * before);
+        if misjudged {
+            self.restart();
+        }
+        Ok(misjudged)
+    }
+
+    /// A nominal steps by its span, or by its difference if that is longer: a shorter step could not be judged.
+    fn origin(&self, cost: Expansion) -> StepOrigin {
+        StepOrigin::stretched(&self.space, &self.design, cost, |i| self.evaluator.steps[i].max(1.0))
+    }
+
+    fn restart(&mut self) {
+        (self.sqp, self.lesson) = (Sqp::constrained(self.space.axes.len()), None);
     }
 
     /// The next step, resting on fresh slopes wherever it binds. `None` if none could be computed.
@@ -103,7 +165,8 @@ impl Descent {
             self.refresh(context, &lesson.weights.iter().map(|((c, _), _)| *c).collect::<Vec<_>>()).await?;
             let now = self.lagrangian(&motion, &cost.clone().per(lesson.unit), &lesson.weights);
             let change: Vec<f64> = now.iter().zip(&lesson.gradient).map(|(now, before)| now - before).collect();
-            self.sqp.learn(&StepOrigin::new(&self.space, &self.design, cost.clone()), &lesson.z, &change);
+            let origin = self.origin(cost.clone());
+            self.sqp.learn(&origin, &lesson.z, &change);
         }
         self.prune();
         loop {
@@ -111,10 +174,10 @@ impl Descent {
             for (i, idle) in self.space.idle.iter_mut().enumerate() {
                 *idle = *idle && !self.corners.iter().any(|corner| corner.slopes.depend_on(i));
             }
-            let frame = StepOrigin::new(&self.space, &self.design, cost.clone());
+            let frame = self.origin(cost.clone());
             let (constraints, pairs) = self.constraints(&motion, &self.corners);
             let Some(step) = self.sqp.plan(&frame, &constraints, &self.settings()) else { return Ok(None) };
-            let binding: Vec<usize> = step.multipliers.iter().filter(|m| m.1 > 1e-6).map(|m| pairs[m.0].0).collect();
+            let binding: Vec<usize> = step.multipliers.iter().filter(|m| m.1 > BINDING).map(|m| pairs[m.0].0).collect();
             binding.iter().for_each(|&c| self.corners[c].idle = 0);
             if !self.refresh(context, &binding).await? {
                 return Ok(Some(Plan { step, frame, motion, pairs }));
@@ -131,15 +194,15 @@ impl Descent {
         plain.forget() && gains(&plain) > Some(gain) && self.sqp.forget()
     }
 
-    /// Tries a step, correcting it for curvature while that helps, and says whether it was kept.
-    pub(crate) async fn take(&mut self, context: &mut StudyContext, plan: &Plan) -> Halting<bool> {
+    /// Tries a step, correcting it for curvature while that helps, and gives its gain if it was kept.
+    pub(crate) async fn take(&mut self, context: &mut StudyContext, plan: &Plan) -> Halting<Option<f64>> {
         let before = self.shortfall(&self.corners);
         // The slopes alone show how the outcomes curve with the coordinates.
         let (design, mut trial) = self.arrive(&plan.step)?;
         trial.iter_mut().for_each(|corner| corner.margins = corner.predict(&corner.place(&design)));
         let mut step = self.correct(plan, &plan.step, trial);
         let mut best: Option<(f64, Design, Vec<Corner>)> = None;
-        for _ in 0..3 {
+        for _ in 0..MOST_TRIALS {
             let tried = step.as_ref().unwrap_or(&plan.step);
             let (design, mut trial) = self.arrive(tried)?;
             self.evaluator.simulate(context, &design, &mut trial).await?;
@@ -150,8 +213,10 @@ impl Descent {
                 break;
             }
             best = Some((gain, design, trial.clone()));
-            let curable = after.is_finite() && self.sqp.penalty * (after - plan.step.shortfall) > 0.1 * plan.step.gain;
-            step = if gain < 0.7 * plan.step.gain && curable { self.correct(plan, tried, trial) } else { None };
+            let curable =
+                after.is_finite() && self.sqp.penalty * (after - plan.step.shortfall) > CURABLE * plan.step.gain;
+            step =
+                if gain < DISAPPOINTING * plan.step.gain && curable { self.correct(plan, tried, trial) } else { None };
             if step.is_none() {
                 break;
             }
@@ -162,49 +227,63 @@ impl Descent {
             let least: Vec<f64> = trial.iter().map(|corner| self.evaluator.least(&corner.margins)).collect();
             let culprit = (0..least.len()).min_by(|&a, &b| least[a].total_cmp(&least[b]));
             self.refresh(context, culprit.as_slice()).await?;
-            return Ok(false);
+            return Ok(None);
         }
         let weight =
             |&(row, weight): &(usize, f64)| (plan.pairs[row], weight / self.evaluator.scales[plan.pairs[row].1]);
-        let weights: Vec<_> = plan.step.multipliers.iter().filter(|m| m.1 > 1e-6).map(weight).collect();
+        let weights: Vec<_> = plan.step.multipliers.iter().filter(|m| m.1 > BINDING).map(weight).collect();
         let gradient = self.lagrangian(&plan.motion, &plan.frame.cost, &weights);
         let lesson = Lesson { z: plan.frame.z.clone(), unit: plan.frame.cost.unit, weights, gradient };
-        self.lesson = Some(lesson).filter(|_| plan.step.length > 3.0 * self.evaluator.difference);
+        // Slopes turn by their own error over a short step, and the multipliers of a failing one magnify any noise.
+        let is_long = plan.step.length > (3.0 * self.evaluator.difference()).min(1.0);
+        self.lesson = Some(lesson).filter(|_| is_long && !(self.evaluator.is_noisy() && plan.step.shortfall > SAFETY));
         (self.design, self.corners) = (design, trial);
         self.corners.iter_mut().for_each(|corner| corner.idle += 1);
-        Ok(true)
+        Ok(Some(gain))
     }
 
     /// Gives up cost until every corner passes, in at most `tries` batches, and says whether they do.
     pub(crate) async fn restore(&mut self, context: &mut StudyContext, tries: i32) -> Halting<bool> {
+        /// The tries that trust the slopes. Later ones narrow every tolerance.
+        const BY_SLOPES: i32 = 3;
+        /// The least and greatest share by which a first try would narrow them, and the most for any.
+        const FIRST_CUT: (f64, f64) = (1e-5, 0.02);
+        const DEEPEST_CUT: f64 = 0.8;
         self.lesson = None;
         for attempt in 0..tries {
             if self.passes() {
                 break;
             }
             let short = -self.least();
-            let mut step = None;
-            if attempt < 3 && short.is_finite() {
-                let mut frame =
-                    StepOrigin::new(&self.space, &self.design, cost::expand(context, &self.space, &self.design).await?);
-                frame.cost.gradient.fill(0.0);
-                let mut wary = Self { aim: SAFETY + short.min(0.3) * 0.1 * 3f64.powi(attempt), ..self.clone() };
-                wary.sqp = Sqp::summed(frame.z.len());
-                (wary.sqp.radius, wary.sqp.penalty) = (1.0, 100.0);
-                let constraints = wary.constraints(&Motion::new(&self.space, &self.design)?, &self.corners).0;
-                step =
-                    wary.sqp.step(&frame, &constraints, &self.settings()).filter(|step| step.shortfall < 0.5 * short);
-            }
+            let step =
+                if attempt < BY_SLOPES && short.is_finite() { self.step_inside(context, attempt).await? } else { None };
             let (design, corners) = match step {
                 Some(step) => self.arrive(&step)?,
                 None => {
-                    let cut = (short.min(0.02) * 2f64.powi(attempt)).max(1e-5 * 4f64.powi(attempt)).min(0.8);
-                    (self.narrowed(1.0 - cut)?, self.corners.clone())
+                    let cut = (short.min(FIRST_CUT.1) * 2f64.powi(attempt)).max(FIRST_CUT.0 * 4f64.powi(attempt));
+                    (self.narrowed(1.0 - cut.min(DEEPEST_CUT))?, self.corners.clone())
                 }
             };
             self.go(context, design, corners).await?;
         }
         Ok(self.passes())
+    }
+
+    /// The shortest step to inside the limits, aiming further in at each attempt. `None` unless it gets half way.
+    async fn step_inside(&self, context: &mut StudyContext, attempt: i32) -> Result<Option<Step>> {
+        /// The first attempt aims past the limit by this share of the shortfall, counted up to the next.
+        const OVERSHOOT: f64 = 0.1;
+        const LARGE_SHORTFALL: f64 = 0.3;
+        /// A price of shortfall beside which the length of the step hardly counts.
+        const FIRM: f64 = 100.0;
+        let (mut frame, short) = (self.origin(cost::expand(context, &self.space, &self.design).await?), -self.least());
+        frame.cost.gradient.fill(0.0);
+        let overshoot = short.min(LARGE_SHORTFALL) * OVERSHOOT * 3f64.powi(attempt);
+        let wary = Self { aim: SAFETY + overshoot + self.evaluator.noise_share * f64::from(attempt), ..self.clone() };
+        let constraints = wary.constraints(&Motion::new(&self.space, &self.design)?, &self.corners).0;
+        let mut sqp = Sqp::summed(frame.z.len());
+        (sqp.radius, sqp.penalty) = (1.0, FIRM);
+        Ok(sqp.step(&frame, &constraints, &self.settings()).filter(|step| step.shortfall < 0.5 * short))
     }
 
     /// The design with every tolerance that is free multiplied by `factor`.
@@ -219,7 +298,7 @@ impl Descent {
         design: Design,
         mut corners: Vec<Corner>,
     ) -> Halting<()> {
-        corners.iter_mut().for_each(|corner| drop(self.evaluator.retune(&design, corner, 2.0)));
+        corners.iter_mut().for_each(|corner| drop(self.evaluator.retune(&design, corner, WHOLE_RANGE)));
         self.evaluator.simulate(context, &design, &mut corners).await?;
         self.evaluator.tune(context, &design, &self.space.spans(&design), &mut corners).await?;
         (self.design, self.corners) = (design, corners);
@@ -230,10 +309,10 @@ impl Descent {
     /// Drops corners that have long been clear of the limits.
     fn prune(&mut self) {
         let worst: Vec<usize> = (0..self.evaluator.sides.len()).map(|side| worst(&self.corners, side)).collect();
-        let (evaluator, few, mut numbers) = (&self.evaluator, self.corners.len() <= 8, 0..);
+        let (evaluator, few, mut numbers) = (&self.evaluator, self.corners.len() <= FEW_CORNERS, 0..);
         self.corners.retain(|corner| {
             let is_worst = numbers.next().is_some_and(|c| worst.contains(&c));
-            few || is_worst || corner.idle < 6 || evaluator.least(&corner.margins) < 0.01
+            few || is_worst || corner.idle < MOST_IDLE || evaluator.least(&corner.margins) < CLEAR
         });
     }
 
@@ -244,7 +323,8 @@ impl Descent {
     /// A margin less the one aimed at, in scales.
     fn spare(&self, corner: &Corner, side: usize) -> f64 {
         let scale = self.evaluator.scales[side];
-        corner.margins[side] / scale - self.aim * (self.evaluator.sides[side].window / scale).min(1.0)
+        self.evaluator.beyond_noise(side, corner.margins[side]) / scale
+            - self.aim * (self.evaluator.sides[side].window / scale).min(1.0)
     }
 
     fn shortfall(&self, corners: &[Corner]) -> f64 {
@@ -275,7 +355,7 @@ impl Descent {
         let all = (0..measured.len()).flat_map(|c| (0..self.evaluator.sides.len()).map(move |side| (c, side)));
         let mut pairs: Vec<Pair> = all.filter(|pair| spare(pair).is_finite()).collect();
         pairs.sort_by(|a, b| spare(a).total_cmp(&spare(b)));
-        pairs.truncate(400 + 20 * self.space.axes.len());
+        pairs.truncate(MOST_CONSTRAINTS.0 + MOST_CONSTRAINTS.1 * self.space.axes.len());
         let constraint = |pair: &Pair| {
             let (&(c, side), tuned) = (pair, &self.evaluator.tuned);
             let scale = self.evaluator.scales[side];
@@ -296,7 +376,7 @@ impl Descent {
         for (corner, settings) in corners.iter_mut().zip(step.settings.chunks(tuned.len().max(1))) {
             tuned.iter().zip(settings).for_each(|(&i, &setting)| corner.settings[i] = setting);
             // The program leaves a corner that has room on its limit; it is safer in the middle.
-            if corner.idle > 0 || self.evaluator.retune(&design, &mut corner.clone(), step.length).0 > 0.01 {
+            if corner.idle > 0 || self.evaluator.retune(&design, &mut corner.clone(), step.length).0 > CLEAR {
                 self.evaluator.retune(&design, corner, step.length);
             }
         }

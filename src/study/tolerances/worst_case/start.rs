@@ -1,15 +1,37 @@
 //! A start for every task: a nominal that passes, with tolerances of a sensible size.
 
+use super::descent::Descent;
+use super::tolerance_box::ToleranceBox;
 use crate::Result;
 use crate::design::Design;
 use crate::optimize::{Minimax, Problem};
 use crate::sampling::Stream;
 use crate::study::engine::StudyContext;
 use crate::study::evaluate::vertices::{Corner, Halting, VertexEvaluator};
+use crate::study::search::cost;
 use crate::study::search::space::{Limits, Space, with_tolerances};
 
 /// A margin, in scales, that is not worth raising further.
 const AMPLE: f64 = 0.5;
+/// How many times its size a nominal may travel in search of a pass: at first, and then.
+const NEARBY: f64 = 5.0;
+const FAR_AWAY: f64 = 1e4;
+/// How far random nominals lie from the start, in their coordinates: from a slip of the designer's to a wrong guess.
+const SCATTER: [f64; 3] = [0.2, 0.5, 1.5];
+/// Tolerances are widened to use this share of the margins, but not past the next share of their nominals, within
+/// which the slopes hold.
+const SHARE_OF_MARGIN: f64 = 0.5;
+const SHARE_OF_NOMINAL: f64 = 0.05;
+/// The most that one is widened: if its nominal says nothing of its size, and in any case.
+const MOST_UNSIZED: f64 = 1e6;
+const MOST_WIDENING: f64 = 1e15;
+/// So few vertices all join the first working set.
+const FEW_VERTICES: usize = 8;
+/// A side with more margin than this at the middle of the box, in scales, needs no vertex yet.
+const DISTANT: f64 = 3.0;
+/// A box that fails by more than a scale is narrowed by this factor, at most so many times.
+const NARROWING: f64 = 0.3;
+const MOST_NARROWINGS: usize = 20;
 
 pub(crate) struct Start {
     pub(crate) design: Design,
@@ -32,7 +54,7 @@ impl Start {
         let mut middle = evaluator.corner((0..design.parameters()).map(middle).collect());
         evaluator.simulate(context, design, std::slice::from_mut(&mut middle)).await?;
         let spans = Space::new(design, limits, |_| false).spans(design);
-        evaluator.sound(context, design, &spans, &mut middle).await?;
+        evaluator.first_slopes(context, design, &spans, &mut middle).await?;
         evaluator.rescale(std::slice::from_ref(&middle), &spans);
         evaluator.tune(context, design, &spans, std::slice::from_mut(&mut middle)).await?;
         let mut start = Self { design: design.clone(), middle };
@@ -40,7 +62,7 @@ impl Start {
             return Ok(start);
         }
         // Most circuit values are meaningless past zero, so a change of sign is tried last.
-        for (far, crossing, scattered) in [(5.0, false, false), (1e4, false, true), (1e4, true, false)] {
+        for (far, crossing, scattered) in [(NEARBY, false, false), (FAR_AWAY, false, true), (FAR_AWAY, true, false)] {
             let keeps_sign = |i: usize| !crossing && design.width(i) < design.nominal()[i].abs();
             let space = Space::of_nominals(&start.design, limits, keeps_sign, far);
             if scattered {
@@ -54,7 +76,7 @@ impl Start {
             }
         }
         let spans = Space::new(&start.design, limits, |_| false).spans(&start.design);
-        evaluator.sound(context, &start.design, &spans, &mut start.middle).await?;
+        evaluator.first_slopes(context, &start.design, &spans, &mut start.middle).await?;
         Ok(start)
     }
 
@@ -127,7 +149,7 @@ impl Start {
         if ranges.is_empty() {
             return Ok(());
         }
-        for reach in [0.2, 0.5, 1.5].into_iter().cycle().take(36 + 6 * ranges.len()) {
+        for reach in SCATTER.into_iter().cycle().take(36 + 6 * ranges.len()) {
             for &(low, high) in &ranges {
                 let (low, high) = (low.max(-reach), high.min(reach));
                 rows.push(low + (high - low) * random.uniform());
@@ -145,13 +167,13 @@ impl Start {
             let used = |(side, margin): (usize, &f64)| middle.slopes.change(side, i, width).abs() / margin;
             let used = middle.margins.iter().enumerate().map(used).fold(0.0, f64::max);
             let most = if nominal > width {
-                0.05 * nominal / width
+                SHARE_OF_NOMINAL * nominal / width
             } else if used > 0.0 {
-                1e6
+                MOST_UNSIZED
             } else {
                 1.0
             };
-            design.tolerance()[i] * (0.5 / (used * limits.len() as f64)).min(most).clamp(1.0, 1e15)
+            design.tolerance()[i] * (SHARE_OF_MARGIN / (used * limits.len() as f64)).min(most).clamp(1.0, MOST_WIDENING)
         };
         if middle.passes() {
             self.design = with_tolerances(design, limits, tolerance)?;
@@ -161,8 +183,44 @@ impl Start {
 
     /// The space of nominals and tolerances around the start.
     pub(crate) fn space(&self, context: &StudyContext, limits: &Limits) -> Space {
-        let mut space = Space::new(&self.design, limits, |i| crate::study::search::cost::is_relative(context, i));
+        let mut space = Space::new(&self.design, limits, |i| cost::is_relative(context, i));
         space.idle = (0..limits.len()).map(|i| !self.middle.slopes.depend_on(i)).collect();
         space
     }
+}
+
+/// A first working set, at tolerances small enough for its slopes to mean something.
+pub(super) async fn first_descent(
+    context: &mut StudyContext,
+    mut evaluator: VertexEvaluator,
+    limits: &Limits,
+    design: &Design,
+) -> Halting<Option<Descent>> {
+    let mut start = Start::find(context, &mut evaluator, limits, design).await?;
+    let cost = cost::of(context, &start.design).await?;
+    cost::offer(context, &start.design, cost);
+    start.widen(limits)?;
+    let (space, cube, middle) = (start.space(context, limits), ToleranceBox::of(&start.design), start.middle.clone());
+    let mut descent = Descent::new(space, evaluator, start.design, vec![start.middle]);
+    let mut places = if cube.count().is_some_and(|count| count <= FEW_VERTICES) { cube.vertices() } else { Vec::new() };
+    for side in 0..middle.margins.len() {
+        let vertex = cube.downhill(&middle.mu, |i| middle.slopes.change(side, i, descent.design.width(i)));
+        if !places.contains(&vertex)
+            && (places.is_empty() || middle.margins[side] < DISTANT * descent.evaluator.scales[side])
+        {
+            places.push(vertex);
+        }
+    }
+    descent.corners = descent.probe(context, places).await?;
+    descent.rescale();
+    for _ in 0..MOST_NARROWINGS {
+        let narrower = descent.narrowed(NARROWING)?;
+        if descent.least() >= -1.0 || !middle.passes() || narrower.tolerance() == descent.design.tolerance() {
+            break;
+        }
+        descent.go(context, narrower, descent.corners.clone()).await?;
+    }
+    // No box can pass around a nominal that fails, unless the acceptable region has a hole.
+    let hopeful = descent.passes() || (middle.passes() && descent.least().is_finite());
+    Ok(hopeful.then_some(descent))
 }

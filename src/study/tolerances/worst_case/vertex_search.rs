@@ -3,70 +3,20 @@
 use std::collections::BTreeSet;
 
 use super::descent::Descent;
-use crate::design::Design;
+use super::tolerance_box::ToleranceBox;
+use crate::numeric::planes::WHOLE_RANGE;
 use crate::sampling::Stream;
 use crate::study::engine::StudyContext;
 use crate::study::evaluate::vertices::{Corner, Halting, worst};
 
-/// The most vertices that are all simulated: 12 toleranced parameters.
-const MOST_VERTICES: usize = 4096;
 /// A side with more margin than this, in scales, is not searched.
 const CLEAR: f64 = 1.0;
-
-/// The sides of a tolerance box in `mu`.
-pub(crate) struct ToleranceBox {
-    ends: Vec<(f64, f64)>,
-    /// The parameters whose ends differ.
-    open: Vec<usize>,
-}
-
-impl ToleranceBox {
-    pub(crate) fn of(design: &Design) -> Self {
-        let ends = |i: usize| if design.width(i) > 0.0 { design.distribution(i).extremes() } else { (0.0, 0.0) };
-        let ends: Vec<(f64, f64)> = (0..design.parameters()).map(ends).collect();
-        Self { open: (0..ends.len()).filter(|&i| ends[i].0 < ends[i].1).collect(), ends }
-    }
-
-    /// The number of vertices, if they can all be simulated.
-    pub(crate) fn count(&self) -> Option<usize> {
-        (self.open.len() <= MOST_VERTICES.ilog2() as usize).then(|| 1 << self.open.len())
-    }
-
-    /// About what it takes to check a design.
-    pub(crate) fn effort(&self) -> usize {
-        self.count().unwrap_or(MOST_VERTICES.max(4 * self.open.len().pow(2)))
-    }
-
-    pub(crate) fn vertex(&self, mut is_high: impl FnMut(usize) -> bool) -> Vec<f64> {
-        self.ends.iter().enumerate().map(|(i, ends)| if is_high(i) { ends.1 } else { ends.0 }).collect()
-    }
-
-    pub(crate) fn vertices(&self) -> Vec<Vec<f64>> {
-        let bit = |i: usize| self.open.binary_search(&i).unwrap_or(0);
-        (0..self.count().unwrap_or(0)).map(|number| self.vertex(|i| number >> bit(i) & 1 == 1)).collect()
-    }
-
-    /// The vertex toward which a margin falls, given its slope by each parameter. Ties keep `from`.
-    pub(crate) fn downhill(&self, from: &[f64], slope: impl Fn(usize) -> f64) -> Vec<f64> {
-        self.vertex(|i| if slope(i) == 0.0 { from[i] == self.ends[i].1 } else { slope(i) < 0.0 })
-    }
-
-    pub(crate) fn middle(&self, i: usize) -> f64 {
-        0.5 * (self.ends[i].0 + self.ends[i].1)
-    }
-
-    fn opposite(&self, i: usize, mu: f64) -> f64 {
-        if mu == self.ends[i].0 { self.ends[i].1 } else { self.ends[i].0 }
-    }
-
-    fn antipode(&self, vertex: &[f64]) -> Vec<f64> {
-        self.vertex(|i| vertex[i] == self.ends[i].0)
-    }
-
-    fn is_vertex(&self, mu: &[f64]) -> bool {
-        mu.iter().zip(&self.ends).all(|(&mu, ends)| mu == ends.0 || mu == ends.1)
-    }
-}
+/// Inside the box, a side is searched from a corner with less margin than the first, and on from a worst place with
+/// less than the second.
+const BINDING: f64 = 0.01;
+const NEAR: f64 = 0.3;
+/// The rounds of parabolas inside the box. Each finds a peak that is quadratic, so few are needed.
+const MOST_ROUNDS: usize = 5;
 
 fn with(mu: &[f64], i: usize, value: f64) -> Vec<f64> {
     let mut mu = mu.to_vec();
@@ -133,7 +83,7 @@ impl VertexSearch {
         }
         // With tuning, what matters is a blend of the sides that no setting can please at once.
         for corner in self.found.iter().filter(|_| !evaluator.tuned.is_empty()) {
-            let weights = evaluator.retune(design, &mut corner.clone(), 2.0).1;
+            let weights = evaluator.retune(design, &mut corner.clone(), WHOLE_RANGE).1;
             let blend = |i: usize| weights.iter().map(|&(s, w)| w * slope(corner, s, i) / evaluator.scales[s]).sum();
             places.push(self.cube.downhill(&corner.mu, blend));
         }
@@ -217,12 +167,12 @@ impl VertexSearch {
             for (side, scale) in descent.evaluator.scales.iter().enumerate() {
                 let slope = |i: usize| corner.slopes.change(side, i, descent.design.width(i));
                 let falls_inward = self.cube.downhill(&corner.mu, slope) != corner.mu;
-                if corner.margins[side] < 0.01 * scale && falls_inward && climbed.insert((side, c)) {
+                if corner.margins[side] < BINDING * scale && falls_inward && climbed.insert((side, c)) {
                     seeds.push((side, corner.mu.clone()));
                 }
             }
         }
-        for _ in 0..5 {
+        for _ in 0..MOST_ROUNDS {
             let line = |mu: &[f64], i: usize| {
                 [self.cube.ends[i].0, self.cube.middle(i), self.cube.ends[i].1].map(|value| with(mu, i, value))
             };
@@ -245,7 +195,8 @@ impl VertexSearch {
                 places.push(joint);
             }
             self.visit(context, descent, places).await?;
-            let near = |&(side, c): &(usize, usize)| self.found[c].margins[side] < 0.3 * descent.evaluator.scales[side];
+            let near =
+                |&(side, c): &(usize, usize)| self.found[c].margins[side] < NEAR * descent.evaluator.scales[side];
             let worst = self.critical(descent).into_iter().filter(|pair| near(pair) && climbed.insert(*pair));
             seeds = worst.map(|(side, c)| (side, self.found[c].mu.clone())).collect();
         }
