@@ -3,11 +3,17 @@
 use std::collections::HashMap;
 
 use crate::error::ensure;
+use crate::numeric::noise::{Gauge, LINE, heading};
 use crate::study::engine::StudyContext;
 use crate::{Result, check};
 
 /// How often a corner may move after a neighbour turns out to be more extreme.
 pub(super) const MOVES: usize = 3;
+
+/// The first line on which noise is measured, as a share of the way from mid-range to a corner. The second and last
+/// goes the whole way.
+const FIRST_LINE: f64 = 0.1;
+pub(super) const NOISE_SIMULATIONS: usize = 2 * LINE;
 
 /// -1, 0 or 1 for each parameter: its low end, mid-range or its high end.
 type Place = Vec<i8>;
@@ -25,6 +31,8 @@ pub(super) struct Range {
     pub(super) highest: Extreme,
     pub(super) middle: f64,
     pub(super) monotonic: bool,
+    /// The deviation of the error that noise gives the sum of the differentials. It is measured only if one is 0.
+    pub(super) noise: f64,
 }
 
 /// The tolerance box, and the responses at the places simulated so far. Responses often share their corners.
@@ -92,8 +100,32 @@ impl Corners {
             highest: corners.extreme(high, j, 1.0),
             middle: corners.at(&middle, j),
             monotonic: monotonic[j],
+            noise: 0.0,
         };
-        Ok(places.iter().enumerate().map(range).collect())
+        let mut ranges: Vec<Range> = places.iter().enumerate().map(range).collect();
+        corners.measure_noise(context, &mut ranges).await?;
+        Ok(ranges)
+    }
+
+    /// Rounding keeps a response monotonic, so its only sign is a parameter that seems to have no effect.
+    async fn measure_noise(&self, context: &mut StudyContext, ranges: &mut [Range]) -> Result<()> {
+        let suspect = |range: &Range| {
+            let ties = |end: &Extreme| self.varying.iter().any(|&i| end.differentials[i] == 0.0);
+            let varies = range.lowest.value < range.highest.value;
+            if varies && (ties(&range.lowest) || ties(&range.highest)) { range.middle } else { f64::NAN }
+        };
+        let k = context.design.parameters();
+        let (middle, high) = (point(context, &vec![0; k]), point(context, &vec![1; k]));
+        let mut gauge = Gauge::new(&ranges.iter().map(suspect).collect::<Vec<_>>(), FIRST_LINE, 1.0);
+        while let Some(offsets) = gauge.offsets().filter(|_| context.remaining() >= LINE) {
+            let at = |offset: f64, i: usize| middle[i] + offset * heading(i) * (high[i] - middle[i]);
+            let points: Vec<f64> = offsets.iter().flat_map(|&offset| (0..k).map(move |i| at(offset, i))).collect();
+            gauge.read(&context.simulate(&points).await?.chunks_exact(ranges.len()).collect::<Vec<_>>());
+        }
+        // Every differential has the corner's own error in it.
+        let terms = self.varying.len() as f64;
+        ranges.iter_mut().zip(gauge.levels()).for_each(|(range, level)| range.noise = terms * level);
+        Ok(())
     }
 
     fn at(&self, place: &Place, j: usize) -> f64 {

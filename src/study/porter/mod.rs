@@ -6,7 +6,7 @@ mod arc;
 mod corners;
 
 use self::arc::Arc;
-use self::corners::{Corners, MOVES, Range};
+use self::corners::{Corners, MOVES, NOISE_SIMULATIONS, Range};
 use crate::design::Design;
 use crate::study::engine::{Ending, StudyContext};
 use crate::study::engine::{PorterReport, PorterResponse, Side};
@@ -16,11 +16,13 @@ use crate::{Caveat, Result, porter};
 const FAINTEST: f64 = 1e-9;
 /// More than the rounding of the approximate function, whose range is 1.
 const NUDGE: f64 = 1e-14;
+/// Noise of this share of the approximate range moves a tail's risk by a good part of itself.
+const MOST_NOISE: f64 = 0.02;
 
 /// The most that the search can ask for. It needs 4k + 3 for one monotonic response.
 pub(super) fn default_budget(design: &Design, responses: usize) -> usize {
     let k = design.parameters();
-    2 * k + 1 + 2 * responses * (k + 1) * (MOVES + 1)
+    2 * k + 1 + 2 * responses * (k + 1) * (MOVES + 1) + NOISE_SIMULATIONS
 }
 
 pub(super) async fn run(context: &mut StudyContext) -> Ending {
@@ -99,7 +101,7 @@ fn analyse(context: &StudyContext, unit: &Design, j: usize, range: &Range) -> Re
         offset -= *slope * if worst.corner[i] > 0 { high } else { low };
     }
     let true_value = |rising: f64| worst.value - outward * span * arc.at(-outward * rising);
-    let mut caveat = (!between || !arc.is_circle()).then_some(Caveat::Inaccurate);
+    let mut caveat = (!between || !arc.is_circle() || range.noise > MOST_NOISE * span).then_some(Caveat::Inaccurate);
     let mut quantile = |probability: f64, upper: bool| -> Result<f64> {
         let mut value = [0.0];
         caveat = caveat.or(porter::quantile(unit, &slope, offset, &[probability], upper, &mut value)?);

@@ -14,6 +14,21 @@ const ABREAST: usize = 8;
 const RELEVANT: f64 = 23.0;
 /// The searches in a row that may find nothing new before unexplained failures are put down to curvature.
 const PATIENCE: usize = 6;
+/// A limit whose margin never falls below this share of that at the origin has no direction to search in.
+const UNMOVED: f64 = 0.99;
+/// A trend that misses more than this share of a margin's spread points nowhere.
+const POOR_FIT: f64 = 0.5;
+/// A failure this share of the way to a region's tangent plane belongs to it, since boundaries curve.
+const NEARLY_BEYOND: f64 = 0.9;
+/// Two failures with a greater cosine between them may lie in one region.
+const SAME_WAY: f64 = 0.3;
+/// Two worst-case points within this squared distance are one.
+const SAME_POINT: f64 = 1.0;
+/// A step of a search takes a gradient and about this many simulations more.
+const STEP_OVERHEAD: usize = 8;
+/// The steps that a search usually takes, and the most that it may.
+const USUAL_STEPS: usize = 6;
+const MOST_STEPS: usize = 16;
 
 /// The worst-case point of a region with a smooth boundary.
 #[derive(Clone, Debug)]
@@ -69,7 +84,7 @@ impl Regions {
             let finite = trials.iter().map(|t| (limit.margin(&t.responses), t)).filter(|(m, _)| m.is_finite());
             let Some((margin, trial)) = finite.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
             let share = margin / limit.margin(&regions.at_origin);
-            if share < 0.99 && !regions.jumping.contains(&limit) {
+            if share < UNMOVED && !regions.jumping.contains(&limit) {
                 untried.push((share, (limit, trial.scores.clone())));
             }
         }
@@ -84,7 +99,7 @@ impl Regions {
         let origin = vec![0.0; evaluator.space.dimension()];
         for at in 0..trend.model.fits.len() {
             let (limit, at_origin) = (trend.model.fits[at].limit, trend.margin(at, &origin));
-            if trend.model.fits[at].error > 0.5 || at_origin <= 0.0 {
+            if trend.model.fits[at].error > POOR_FIT || at_origin <= 0.0 {
                 continue;
             }
             // From the origin a search may end at a saddle, and from a random point at the farther of two regions.
@@ -113,7 +128,7 @@ impl Regions {
 
     /// Whether a point lies beyond the tangent plane of a region, or nearly so.
     fn explains(&self, scores: &[f64]) -> bool {
-        self.found.iter().any(|region| dot(scores, &region.point) >= 0.9 * dot(&region.point, &region.point))
+        self.found.iter().any(|region| dot(scores, &region.point) >= NEARLY_BEYOND * dot(&region.point, &region.point))
     }
 
     /// Whether a failure may belong to a region that no search could describe.
@@ -143,7 +158,8 @@ impl Regions {
                     shares.filter(|(share, _)| *share < 0.0 && share.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
                 let Some((_, &limit)) = worst.filter(|_| !self.explains(&trial.scores)) else { return false };
                 // One that points the same way as another may be explained by that one's search.
-                let later = starts.iter().any(|(_, z)| dot(z, &trial.scores) > 0.3 * norm(z) * norm(&trial.scores));
+                let later =
+                    starts.iter().any(|(_, z)| dot(z, &trial.scores) > SAME_WAY * norm(z) * norm(&trial.scores));
                 starts.extend((!later).then(|| (limit, trial.scores.clone())));
                 later
             });
@@ -179,7 +195,11 @@ impl Regions {
     /// The searches that can start at once, with `spared` simulations left over.
     fn abreast(&self, evaluator: &ScoreEvaluator<'_>, spared: usize) -> usize {
         let (usable, dimension) = (self.allowance.saturating_sub(spared), evaluator.space.dimension());
-        if usable < dimension + 16 { 0 } else { (usable / (6 * (dimension + 8))).clamp(1, ABREAST) }
+        if usable < dimension + 2 * STEP_OVERHEAD {
+            0
+        } else {
+            (usable / (USUAL_STEPS * (dimension + STEP_OVERHEAD))).clamp(1, ABREAST)
+        }
     }
 
     async fn search_all(
@@ -189,7 +209,8 @@ impl Regions {
         spared: usize,
     ) -> Result<()> {
         while let count @ 1.. = self.abreast(evaluator, spared).min(starts.len()) {
-            let each = ((self.allowance - spared) / count).min(16 * (evaluator.space.dimension() + 8));
+            let each =
+                ((self.allowance - spared) / count).min(MOST_STEPS * (evaluator.space.dimension() + STEP_OVERHEAD));
             let mut searches = Lockstep::new(starts.drain(..count).map(|(limit, start)| {
                 let known = self.found.iter().filter(|region| region.simulated && region.limit == limit);
                 let known = known.map(|region| region.point.clone()).collect();
@@ -212,8 +233,9 @@ impl Regions {
         }
         match found {
             Found::Smooth(point, across) => {
-                let same =
-                    |region: &&mut Region| region.limit == limit && squared_distance(&region.point, &point) < 1.0;
+                let same = |region: &&mut Region| {
+                    region.limit == limit && squared_distance(&region.point, &point) < SAME_POINT
+                };
                 match self.found.iter_mut().find(same) {
                     Some(region) if norm(&point) < norm(&region.point) => region.point = point,
                     Some(_) => {}
