@@ -241,6 +241,14 @@ fn worst_case_tolerances_follow_long_ridges() {
 }
 
 #[test]
+fn fixed_tolerances_that_fail_at_the_start_do_not_squeeze_the_others() {
+    // The nominal passes only just, and the stray capacitance alone takes the box far outside.
+    let (name, mut case, best) = boards().swap_remove(1);
+    case.design.set_values(&[2.81e5, 30e-12, 5e-12], &[0.01, 0.02, 0.8]).unwrap();
+    excess(name, case, Fault::None, best);
+}
+
+#[test]
 fn tuned_worst_case_tolerances_match_their_closed_form() {
     for fault in FAULTS {
         let mut design = absolute(&[1.0; 3], &[0.01; 3]);

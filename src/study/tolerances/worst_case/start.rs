@@ -7,7 +7,7 @@ use crate::design::Design;
 use crate::optimize::{Minimax, Problem};
 use crate::sampling::Stream;
 use crate::study::engine::StudyContext;
-use crate::study::evaluate::vertices::{Corner, Halting, VertexEvaluator};
+use crate::study::evaluate::vertices::{Corner, Halting, VertexEvaluator, worst};
 use crate::study::search::cost;
 use crate::study::search::space::{Limits, Space, with_tolerances};
 
@@ -32,6 +32,8 @@ const DISTANT: f64 = 3.0;
 /// A box that fails by more than a scale is narrowed by this factor, at most so many times.
 const NARROWING: f64 = 0.3;
 const MOST_NARROWINGS: usize = 20;
+/// Narrowing that leaves more than this share of a side's swing is in vain: tolerances that are fixed make the rest.
+const IN_VAIN: f64 = 0.9;
 
 pub(crate) struct Start {
     pub(crate) design: Design,
@@ -215,7 +217,7 @@ pub(super) async fn first_descent(
     descent.rescale();
     for _ in 0..MOST_NARROWINGS {
         let narrower = descent.narrowed(NARROWING)?;
-        if descent.least() >= -1.0 || !middle.passes() || narrower.tolerance() == descent.design.tolerance() {
+        if !middle.passes() || !is_too_wide(&descent, &middle, &narrower) {
             break;
         }
         descent.go(context, narrower, descent.corners.clone()).await?;
@@ -223,4 +225,16 @@ pub(super) async fn first_descent(
     // No box can pass around a nominal that fails, unless the acceptable region has a hole.
     let hopeful = descent.passes() || (middle.passes() && descent.least().is_finite());
     Ok(hopeful.then_some(descent))
+}
+
+/// Whether some side fails by more than its scale, and would vary less across the box of `narrower`.
+fn is_too_wide(descent: &Descent, middle: &Corner, narrower: &Design) -> bool {
+    let widths = |design: &Design| (0..design.parameters()).map(|i| design.width(i)).collect::<Vec<_>>();
+    let (now, then) = (widths(&descent.design), widths(narrower));
+    let helps = |(side, scale): (usize, &f64)| {
+        let margin = descent.corners[worst(&descent.corners, side)].margins[side];
+        let shrinks = middle.slopes.swing(side, &then) <= IN_VAIN * middle.slopes.swing(side, &now);
+        margin < -scale && (shrinks || margin.is_infinite())
+    };
+    now != then && descent.evaluator.scales.iter().enumerate().any(helps)
 }
