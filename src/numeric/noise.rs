@@ -15,6 +15,8 @@ pub(crate) const LINE: usize = PLACES.len() - 1;
 const LONGER: f64 = 10.0;
 /// A coefficient this many times those above it belongs to the function. Noise seldom does that.
 const STANDS_OUT: f64 = 4.0;
+/// So do coefficients that fall by this factor over two more degrees. Noise does that once in 450 lines.
+const STILL_FALLING: f64 = 15.0;
 /// Half a line that is this much smoother than the whole shows a kink or a jump. Noise does that once in 600 lines.
 const ONE_SIDED: f64 = 1e-3;
 
@@ -58,7 +60,7 @@ impl Gauge {
     }
 
     /// The deviation of each response's noise. It is 0 where none was seen: the response never changed, was not
-    /// finite, or has a kink on the line.
+    /// finite, has a kink on the line, or bends too much along it.
     pub(crate) fn levels(&self) -> Vec<f64> {
         self.levels.iter().map(|level| level.unwrap_or(0.0)).collect()
     }
@@ -102,15 +104,17 @@ fn level(values: &[f64; PLACES.len()]) -> Option<f64> {
     Some(if cubic(0).min(cubic(half)) < ONE_SIDED * scatter { 0.0 } else { size * scatter })
 }
 
-/// The root mean square of the coefficients from the cubic on, less the first of them for as long as they stand out.
+/// The root mean square of the coefficients from the cubic on, less the cubic if it stands out. It is 0 if they are
+/// still falling beyond that: any noise is then too far beneath the function's own curvature to spoil a difference.
 fn plateau(coefficients: &[f64]) -> f64 {
     let from = |degree: usize| {
         let rest = &coefficients[degree..];
         (dot(rest, rest) / rest.len() as f64).sqrt()
     };
-    // Fewer than three coefficients would too often be small by chance.
-    let last = coefficients.len() - 3;
-    from((3..last).find(|&degree| coefficients[degree].abs() <= STANDS_OUT * from(degree + 1)).unwrap_or(last))
+    if from(4) > STILL_FALLING * from(6) {
+        return 0.0;
+    }
+    from(if coefficients[3].abs() > STANDS_OUT * from(4) { 4 } else { 3 })
 }
 
 /// The values in the polynomials that are orthonormal on `places`, by degree.
@@ -172,10 +176,9 @@ mod tests {
 
     #[test]
     fn a_smooth_function_takes_one_line_and_has_next_to_no_noise() {
-        for function in [f64::exp, f64::sin, f64::recip, |x| 3.0 * x, |x| (x - 1.004) * (x - 1.004)] {
+        for function in [f64::exp, f64::sin, f64::recip, |x| 3.0 * x, |x| f64::ln(x - 0.98)] {
             let (level, used) = measure(1.0, 0.01, function);
-            // The fifth term of 1 / x on this line is about 4 (0.01 / 4)^5, which is 4e-13.
-            assert!(level < 1e-12 && used == LINE, "{level}");
+            assert!(level < 1e-14 && used == LINE, "{level}");
         }
     }
 
