@@ -233,7 +233,7 @@ fn worst_case_tolerances_cost_little_more_down_to_three_digits() {
 fn worst_case_tolerances_follow_long_ridges() {
     for fault in FAULTS {
         for (name, case, best) in boards() {
-            // With three digits, a window of ±2% holds only four values, and the search need only find a way in.
+            // With three digits, a window of ±2% holds only six values, and the search need only find a way in.
             let excess = excess(name, case, fault, best);
             assert!(fault.size() >= 1e-3 || excess.abs() < 0.03, "{name}, {fault:?}");
         }
