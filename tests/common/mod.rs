@@ -3,6 +3,7 @@
 // Each test file uses its own part.
 #![allow(dead_code)]
 
+pub mod boards;
 pub mod circuits;
 
 use yieldcut::ffi::yc_last_error;
