@@ -129,6 +129,7 @@
 
 /**
  * For each nominal of the best design: -1 on its lowest bound, 1 on its highest, and 0 otherwise or if it is fixed.
+ * "On" is within 1% of the bound and of the range.
  * Values `integer[k]`, field `DesignResult.at_bound`.
  */
 #define YC_RESULT_AT_BOUND 10

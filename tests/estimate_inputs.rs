@@ -75,7 +75,8 @@ proptest! {
         prop_assert!(0.0 <= e.low && e.low <= e.value && e.value <= e.high && e.high <= 1.0 && e.low < e.high, "{e:?}");
         let steps = report.history.iter().map(|step| &step.value);
         prop_assert!(e.spec_losses.iter().chain(&e.contributions).chain(steps).all(|p| (0.0..=1.0).contains(p)), "{e:?}");
-        prop_assert_eq!(report.simulations, budget);
+        // Centering ends when it has converged.
+        prop_assert!(report.simulations == budget || task == Task::Center && report.simulations < budget);
     }
 }
 

@@ -1,6 +1,8 @@
 //! Numerical tools that know nothing of circuits.
 
 mod active_set;
+pub(crate) mod bfgs;
+pub(crate) mod blend;
 mod logs;
 pub(crate) mod matrix;
 pub(crate) mod noise;

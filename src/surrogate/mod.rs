@@ -10,8 +10,6 @@ pub(crate) use polynomial::{HeldOut, PolynomialModel, Smoothed, quadratic_terms}
 pub(crate) use region::Region;
 pub(crate) use trend::Trend;
 
-pub(crate) type Surrogate = PolynomialModel;
-
 /// The logistic function of this many times a score is within 0.01 of the normal CDF of that score.
 pub(crate) const LOGIT_PER_SCORE: f64 = 1.7;
 /// The score of a point that no limit concerns.

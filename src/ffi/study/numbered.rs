@@ -40,6 +40,7 @@ pub const YC_RESULT_HISTORY_NOMINAL: i32 = 8;
 /// Values `real[steps][k]`, field `Step.tolerance`.
 pub const YC_RESULT_HISTORY_TOLERANCE: i32 = 9;
 /// For each nominal of the best design: -1 on its lowest bound, 1 on its highest, and 0 otherwise or if it is fixed.
+/// "On" is within 1% of the bound and of the range.
 /// Values `integer[k]`, field `DesignResult.at_bound`.
 pub const YC_RESULT_AT_BOUND: i32 = 10;
 

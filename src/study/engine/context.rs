@@ -88,6 +88,10 @@ impl StudyContext {
         self.seed
     }
 
+    pub(crate) fn read<T>(&self, read: impl FnOnce(&Report) -> T) -> T {
+        read(&lock(&self.shared.report))
+    }
+
     /// Changes the report. A stop keeps whatever was last published, so publish after every batch.
     pub(crate) fn publish(&self, change: impl FnOnce(&mut Report)) {
         change(&mut lock(&self.shared.report));

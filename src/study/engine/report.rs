@@ -45,10 +45,15 @@ pub struct Step {
 impl Report {
     /// For each nominal of `design`: -1 on its lowest bound, 1 on its highest, and 0 otherwise or if it is fixed.
     /// A wider bound may allow a better design.
+    ///
+    /// A search gains too little to close the last gap, so "on" is within 1% of the bound and of the range.
     pub fn at_bound(&self) -> Vec<i32> {
+        const NEAR: f64 = 0.01;
         let side = |(i, &nominal): (usize, &f64)| {
             let (lowest, highest) = self.design.bounds(i);
-            i32::from(nominal == highest) - i32::from(nominal == lowest)
+            let on =
+                |bound: f64| bound.is_finite() && (nominal - bound).abs() <= NEAR * bound.abs().min(highest - lowest);
+            i32::from(on(highest)) - i32::from(on(lowest))
         };
         self.design.nominal().iter().enumerate().map(side).collect()
     }

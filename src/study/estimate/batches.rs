@@ -124,6 +124,6 @@ impl Batches {
         if 0.0 < sum && sum < loss {
             spec_losses.iter_mut().for_each(|spec| *spec = *spec / sum * loss);
         }
-        Estimate::from_loss(loss, low, high, spec_losses)
+        Estimate { deviation: variance.sqrt(), ..Estimate::from_loss(loss, low, high, spec_losses) }
     }
 }

@@ -10,7 +10,7 @@ use crate::design::Design;
 use crate::sampling::Stream;
 use crate::study::engine::{Ending, StudyContext};
 use crate::study::engine::{Estimate, Options};
-use crate::surrogate::{Region, Surrogate, quadratic_terms};
+use crate::surrogate::{PolynomialModel, Region, quadratic_terms};
 use crate::{Result, check};
 use batches::Batches;
 use pool::Pool;
@@ -100,6 +100,38 @@ pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget
     Ok(run.estimate)
 }
 
+/// The simulations for the estimate that ends a design task.
+pub(super) fn closing_size(design: &Design) -> usize {
+    600 + 50 * design.parameters()
+}
+
+/// The guided interval reaches about this many over the number of simulations past its value, however good the model.
+const LEAST_REACH: f64 = 6.0;
+/// The method for rare failures gives a useful interval with this many times its least budget.
+const RARE_BUDGETS: usize = 4;
+
+/// The simulations with which an interval reaches no more than `reach` above a loss of a few times that.
+pub(super) fn enough_near(design: &Design, reach: f64) -> usize {
+    let guided = closing_size(design).max((LEAST_REACH / reach) as usize);
+    guided.min(RARE_BUDGETS * rare::least_budget(design))
+}
+
+/// The same as [`estimate`] for a loss that is expected near `loss`, by the method that resolves it in `size`
+/// simulations.
+pub(super) async fn near(
+    context: &mut StudyContext,
+    design: &Design,
+    loss: f64,
+    size: usize,
+    budget: usize,
+) -> Result<Estimate> {
+    if loss * (size as f64) < LEAST_REACH + 2.0 && size >= rare::least_budget(design) {
+        rare::estimate(context, design, budget).await
+    } else {
+        estimate(context, design, budget).await
+    }
+}
+
 /// Plain Monte Carlo with at most `budget` simulations, published as it goes.
 pub(super) async fn monte_carlo(context: &mut StudyContext, design: &Design, budget: usize) -> Result<Estimate> {
     let mut run = Run::new(context, design, budget);
@@ -163,8 +195,8 @@ impl<'a> Run<'a> {
         Ok(self.estimate)
     }
 
-    fn fit(&mut self, context: &StudyContext, region: &Region) -> Surrogate {
-        let model = Surrogate::fit(&context.known().observations(), &context.specs, region);
+    fn fit(&mut self, context: &StudyContext, region: &Region) -> PolynomialModel {
+        let model = PolynomialModel::fit(&context.known().observations(), &context.specs, region);
         self.contributions = model.contributions(self.design);
         model
     }

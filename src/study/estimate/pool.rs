@@ -9,7 +9,7 @@ use super::chance::Chance;
 use crate::design::Design;
 use crate::design::Specs;
 use crate::sampling::{Sobol, Stream, mix};
-use crate::surrogate::Surrogate;
+use crate::surrogate::{MarginModel, PolynomialModel};
 use crate::{Result, check};
 
 /// The outcomes that the model predicts for each one simulated.
@@ -19,7 +19,7 @@ const LEAST_POOL: usize = 1 << 15;
 const POOL_WORK: f64 = 4e8;
 
 pub(super) struct Pool<'a> {
-    model: &'a Surrogate,
+    model: &'a PolynomialModel,
     design: &'a Design,
     chance: Chance,
     seed: u64,
@@ -40,7 +40,13 @@ pub(super) struct Draw {
 
 impl<'a> Pool<'a> {
     /// A pool from which to simulate `batch` outcomes.
-    pub(super) fn new(model: &'a Surrogate, design: &'a Design, m: usize, batch: usize, seed: u64) -> Result<Self> {
+    pub(super) fn new(
+        model: &'a PolynomialModel,
+        design: &'a Design,
+        m: usize,
+        batch: usize,
+        seed: u64,
+    ) -> Result<Self> {
         const BLOCK: usize = 384;
         let size = (POOL_RATIO * batch).max(LEAST_POOL).min((POOL_WORK / model.cost()) as usize).max(4 * batch);
         let chance = Chance::calibrated(model.held_out());

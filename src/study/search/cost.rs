@@ -1,9 +1,11 @@
 //! The cost of a design, `sum w |nominal| / e`, `sum w / e` or the caller's, and its derivatives.
 
-use super::space::Space;
+use super::goal::Goal;
+use super::space::{Kind, Space};
 use crate::Result;
 use crate::design::Design;
 use crate::error::ensure;
+use crate::numeric::{dot, moved};
 use crate::study::engine::StudyContext;
 use crate::study::engine::{Assignment, Cost};
 
@@ -31,7 +33,7 @@ fn weight(context: &StudyContext, i: usize) -> f64 {
 }
 
 /// Whether parts are being chosen. The weighted sum of 1 / tolerance then stands in for their prices.
-fn is_listed(context: &StudyContext) -> bool {
+pub(super) fn is_listed(context: &StudyContext) -> bool {
     !context.options.tolerances.part_prices.is_empty()
 }
 
@@ -72,7 +74,12 @@ pub(crate) async fn of(context: &mut StudyContext, design: &Design) -> Result<f6
 
 /// A parabola through three costs on each axis, none of them outside the bounds.
 pub(crate) async fn expand(context: &mut StudyContext, space: &Space, design: &Design) -> Result<Expansion> {
-    let (z, steps) = (space.coordinates(design), space.steps(design));
+    expand_over(context, space, design, &space.steps(design)).await
+}
+
+/// The same, with its unit from these `steps` along the axes.
+async fn expand_over(context: &mut StudyContext, space: &Space, design: &Design, steps: &[f64]) -> Result<Expansion> {
+    let z = space.coordinates(design);
     let (mut nominal, mut tolerance) = (design.nominal().to_vec(), design.tolerance().to_vec());
     let mut offsets = Vec::new();
     for (a, (low, high)) in space.ranges().into_iter().enumerate() {
@@ -104,6 +111,88 @@ pub(crate) async fn expand(context: &mut StudyContext, space: &Space, design: &D
         reach += (found.gradient[a].abs() * steps[a]).max(found.curvature[a] * steps[a] * steps[a]);
     }
     Ok(found.per(size * reach.clamp(1e-6, 1e6).min(f64::MAX / size)))
+}
+
+/// The cost near one design, for steps of an e-fold or so: a term `exp(a ln tolerance + b nominal)` for each parameter,
+/// and a parabola for what is left of each nominal's effect. That is exact for the built-in costs.
+pub(crate) struct CostModel {
+    origin: Vec<f64>,
+    /// Less what the terms account for.
+    expansion: Expansion,
+    terms: Vec<Term>,
+}
+
+/// `slope (exp(rate u) - 1) / rate`, where u is the step along `axis` plus `coupling` times that of its nominal.
+struct Term {
+    axis: usize,
+    nominal: Option<usize>,
+    coupling: f64,
+    slope: f64,
+    rate: f64,
+}
+
+impl CostModel {
+    /// It is constant for a goal that has no cost.
+    pub(crate) async fn new(context: &mut StudyContext, space: &Space, design: &Design, goal: Goal) -> Result<Self> {
+        /// The highest power of a tolerance that a cost is taken to follow.
+        const STEEPEST: f64 = 4.0;
+        /// The e-folds over which the cost is expanded.
+        const STEP: f64 = 0.1;
+        let (origin, zeros) = (space.coordinates(design), vec![0.0; space.axes.len()]);
+        if goal == Goal::Yield {
+            let expansion = Expansion { value: 0.0, unit: 1.0, gradient: zeros.clone(), curvature: zeros };
+            return Ok(Self { origin, expansion, terms: Vec::new() });
+        }
+        let mut expansion = expand_over(context, space, design, &vec![STEP; origin.len()]).await?;
+        let (value, unit) = (expansion.value, (expansion.unit / STEP).min(f64::MAX));
+        // A cost of 0 has no size of its own.
+        let unit = if value == 0.0 && unit < f64::MIN_POSITIVE.sqrt() { 1.0 } else { unit };
+        let positive = value > 0.0 || goal != Goal::PerGoodCircuit;
+        ensure!(positive, Value, "cost is {value:?}; the cost per good circuit needs one above 0");
+        expansion = expansion.per(unit);
+        let (Expansion { gradient, curvature, .. }, mut terms) = (&mut expansion, Vec::new());
+        for (axis, of) in space.axes.iter().enumerate().filter(|(_, axis)| axis.kind == Kind::Tolerance) {
+            let (slope, rate) = (gradient[axis], (curvature[axis] / gradient[axis]).clamp(-STEEPEST, STEEPEST));
+            if rate.is_nan() || rate.abs() < 1e-3 {
+                continue;
+            }
+            let nominal = space.axes[..axis].iter().position(|other| other.parameter == of.parameter);
+            let coupling = nominal.map_or(0.0, |a| (gradient[a] / slope).clamp(-1.0, 1.0));
+            if let Some(a) = nominal {
+                gradient[a] -= coupling * slope;
+                curvature[a] = (curvature[a] - coupling * coupling * slope * rate).max(0.0);
+            }
+            (gradient[axis], curvature[axis]) = (0.0, 0.0);
+            terms.push(Term { axis, nominal, coupling, slope, rate });
+        }
+        Ok(Self { origin, expansion, terms })
+    }
+
+    /// About the part of the cost that an e-fold in each coordinate can change.
+    pub(crate) fn unit(&self) -> f64 {
+        self.expansion.unit
+    }
+
+    /// The cost at `z`, and its gradient.
+    pub(crate) fn at(&self, z: &[f64]) -> (f64, Vec<f64>) {
+        let (Expansion { value, unit, gradient, curvature }, step) = (&self.expansion, moved(z, -1.0, &self.origin));
+        let mut slopes: Vec<f64> = (0..z.len()).map(|a| gradient[a] + curvature[a] * step[a]).collect();
+        let mut change = 0.5 * (dot(gradient, &step) + dot(&slopes, &step));
+        for &Term { axis, nominal, coupling, slope, rate } in &self.terms {
+            let growth = (rate * (step[axis] + nominal.map_or(0.0, |a| coupling * step[a]))).exp_m1();
+            change += slope * growth / rate;
+            slopes[axis] += slope * (1.0 + growth);
+            nominal.into_iter().for_each(|a| slopes[a] += coupling * slope * (1.0 + growth));
+        }
+        (value + unit * change, slopes.iter().map(|slope| unit * slope).collect())
+    }
+}
+
+/// Publishes a design with the cost that it has.
+pub(crate) async fn announce(context: &mut StudyContext, design: &Design) -> Result<()> {
+    let cost = of(context, design).await?;
+    publish(context, design, cost);
+    Ok(())
 }
 
 /// Publishes a design found on the way, unless it only guides a choice of parts.

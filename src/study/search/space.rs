@@ -1,7 +1,8 @@
 //! The nominals and tolerances that a search may change, as coordinates that are free of the parameters' units.
 //!
 //! A tolerance moves by its logarithm. So does a nominal that must keep its sign, which makes both built-in costs
-//! convex.
+//! convex. In a search by yield every other nominal moves by its inverse hyperbolic sine, which is its logarithm far
+//! from zero and can still pass through it.
 
 use crate::design::Design;
 use crate::error::ensure;
@@ -16,6 +17,16 @@ const WIDEST: f64 = 0.99;
 const FARTHEST: f64 = 1e3;
 /// How many times a tolerance may shrink.
 const HORIZON: f64 = 1e12;
+/// No value is larger, so that outcomes do not overflow.
+const LARGEST: f64 = 1e303;
+/// A nominal that may change sign moves in proportion to itself beyond this many tolerances or, if it has none, beyond
+/// this share of its size.
+const LINEAR_TOLERANCES: f64 = 3.0;
+const LINEAR_SHARE: f64 = 0.1;
+/// Steps of about a tolerance can cover bounds that are this many tolerances apart.
+const ROOMY: f64 = 6.0;
+/// They can also follow a ridge if each is at least this many e-folds long.
+const WIDE: f64 = 0.08;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
@@ -31,6 +42,8 @@ pub(crate) struct Axis {
     pub(crate) kind: Kind,
     origin: f64,
     unit: f64,
+    /// Whether a `Nominal` is `unit` times a hyperbolic sine, rather than linear.
+    curved: bool,
     /// The caller's bounds on the value.
     bounds: (f64, f64),
     /// Our own, on the coordinate.
@@ -38,20 +51,31 @@ pub(crate) struct Axis {
 }
 
 impl Axis {
-    fn value(&self, z: f64) -> f64 {
-        let value = if self.kind == Kind::Nominal { self.origin + self.unit * z } else { self.origin * z.exp() };
+    pub(crate) fn value(&self, z: f64) -> f64 {
+        let value = match self.kind {
+            Kind::Nominal if self.curved && z.abs() > 1.0 => self.unit * (z + (self.origin / self.unit).asinh()).sinh(),
+            // This form of the same is exact at 0.
+            Kind::Nominal if self.curved => self.origin * z.cosh() + self.origin.hypot(self.unit) * z.sinh(),
+            Kind::Nominal => self.origin + self.unit * z,
+            _ => self.origin * z.exp(),
+        };
         // A bound that is reached is given back exactly.
         let reached = [self.bounds.0, self.bounds.1].into_iter().find(|&bound| self.coordinate(bound) == z);
         reached.unwrap_or(value).clamp(self.bounds.0, self.bounds.1)
     }
 
-    fn coordinate(&self, value: f64) -> f64 {
-        if self.kind == Kind::Nominal { (value - self.origin) / self.unit } else { (value / self.origin).max(0.0).ln() }
+    pub(crate) fn coordinate(&self, value: f64) -> f64 {
+        match self.kind {
+            Kind::Nominal if self.curved => (value / self.unit).asinh() - (self.origin / self.unit).asinh(),
+            Kind::Nominal => (value - self.origin) / self.unit,
+            _ => (value / self.origin).max(0.0).ln(),
+        }
     }
 
     /// The derivative of the value by the coordinate.
     pub(crate) fn rate(&self, design: &Design) -> f64 {
         match self.kind {
+            Kind::Nominal if self.curved => design.nominal()[self.parameter].hypot(self.unit),
             Kind::Nominal => self.unit,
             Kind::Magnitude => design.nominal()[self.parameter],
             Kind::Tolerance => design.tolerance()[self.parameter],
@@ -92,6 +116,11 @@ pub(crate) fn limits(design: &Design, options: &ToleranceOptions) -> Result<Limi
     (0..k).map(limit).collect()
 }
 
+/// The limits that keep every tolerance as it is.
+pub(crate) fn fixed(design: &Design) -> Limits {
+    design.tolerance().iter().map(|&tolerance| (tolerance, tolerance)).collect()
+}
+
 /// `design` with these tolerances, brought within their limits.
 pub(crate) fn with_tolerances(design: &Design, limits: &Limits, tolerance: impl Fn(usize) -> f64) -> Result<Design> {
     let tolerance: Vec<f64> =
@@ -115,17 +144,72 @@ pub(crate) struct Space {
     /// Parameters that no spec has been seen to depend on. Their nominals stay, and their tolerances stop at `WIDEST`.
     pub(crate) idle: Vec<bool>,
     origin: Design,
-    sizes: Vec<f64>,
+    pub(crate) sizes: Vec<f64>,
 }
 
 impl Space {
     /// Nominals and tolerances. `signed` marks further nominals that must keep their sign.
     pub(crate) fn new(design: &Design, limits: &Limits, signed: impl Fn(usize) -> bool) -> Self {
-        let mut space = Self::of_nominals(design, limits, signed, FARTHEST);
+        Self::of_nominals(design, limits, signed, FARTHEST).with_tolerances()
+    }
+
+    /// The nominals of a search by yield that has yet to find the specs, which may lie at any distance.
+    pub(crate) fn before_specs(design: &Design, limits: &Limits) -> Self {
+        Self::of_nominals(design, limits, |i| design.is_relative(i), FARTHEST).curved(HORIZON)
+    }
+
+    /// The nominals and tolerances of one that has come from `start` and found them.
+    pub(crate) fn near_specs(start: &Design, design: &Design, limits: &Limits, signed: impl Fn(usize) -> bool) -> Self {
+        let mut space = Self::of_nominals(design, limits, |i| design.is_relative(i) || signed(i), FARTHEST);
+        // A nominal that started at 0 may have moved by next to nothing, which is no measure of its size.
+        for axis in space.axes.iter_mut().filter(|axis| start.nominal()[axis.parameter] == 0.0) {
+            axis.unit = axis.unit.max(size(start, axis.parameter));
+            space.sizes[axis.parameter] = axis.unit;
+        }
+        space.curved(FARTHEST).with_tolerances()
+    }
+
+    pub(crate) fn of_centering(design: &Design) -> Self {
+        Self::near_specs(design, design, &fixed(design), |_| false)
+    }
+
+    /// Curves the linear axes, and lets each nominal go to its bounds or, where it has none, by this `factor`.
+    fn curved(mut self, factor: f64) -> Self {
+        for axis in &mut self.axes {
+            let (width, (lowest, highest)) = (self.origin.width(axis.parameter), axis.bounds);
+            let nearest = if lowest > 0.0 || highest < 0.0 { lowest.abs().min(highest.abs()) } else { f64::INFINITY };
+            let far = (factor * axis.unit).min(LARGEST);
+            axis.unit = if width > 0.0 { LINEAR_TOLERANCES * width } else { (LINEAR_SHARE * axis.unit).min(nearest) };
+            axis.curved = true;
+            let ends = match axis.kind {
+                Kind::Nominal => [-far, far],
+                _ if axis.origin > 0.0 => [(axis.origin / factor).max(1.0 / LARGEST), far],
+                _ => [-far, (axis.origin / factor).min(-1.0 / LARGEST)],
+            };
+            let end = |bound: f64, own: f64| match axis.coordinate(bound) {
+                z if bound.abs() < LARGEST && z.is_finite() => f64::INFINITY.copysign(axis.coordinate(own)),
+                _ => axis.coordinate(own),
+            };
+            let (a, b) = (end(lowest, ends[0]), end(highest, ends[1]));
+            axis.fence = (a.min(b).min(0.0), a.max(b).max(0.0));
+        }
+        self
+    }
+
+    fn with_tolerances(self) -> Self {
+        let (design, limits, mut space) = (self.origin.clone(), self.limits.clone(), self);
         for (i, &bounds) in limits.iter().enumerate().filter(|(_, bounds)| bounds.0 < bounds.1) {
             let far = if bounds.1.is_finite() { f64::INFINITY } else { FARTHEST * space.sizes[i] / design.width(i) };
             let (origin, fence) = (design.tolerance()[i], (-HORIZON.ln(), far.ln()));
-            space.axes.push(Axis { parameter: i, kind: Kind::Tolerance, origin, unit: 1.0, bounds, fence });
+            space.axes.push(Axis {
+                parameter: i,
+                kind: Kind::Tolerance,
+                origin,
+                unit: 1.0,
+                curved: false,
+                bounds,
+                fence,
+            });
         }
         space
     }
@@ -140,7 +224,7 @@ impl Space {
                 true => (Kind::Magnitude, (-2.0 * far.ln(), (far * unit / origin.abs()).min(1e300).ln())),
                 false => (Kind::Nominal, (-far, far)),
             };
-            Axis { parameter: i, kind, origin, unit, bounds, fence }
+            Axis { parameter: i, kind, origin, unit, curved: false, bounds, fence }
         });
         let (axes, limits) = (axes.collect(), limits.clone());
         Self { axes, limits, idle: vec![false; k], origin: design.clone(), sizes }
@@ -197,10 +281,43 @@ impl Space {
 
     /// The parameters that have run up against our own fence.
     pub(crate) fn runaways(&self, design: &Design) -> Vec<usize> {
-        let ran =
-            |axis: &Axis, z: f64| z > axis.fence.1 - 0.7 || (axis.kind == Kind::Nominal && z < axis.fence.0 + 0.7);
+        /// Within a factor of 2.
+        const NEAR: f64 = 0.7;
+        let both_ways = |axis: &Axis| axis.kind == Kind::Nominal || axis.curved;
+        let ran = |axis: &Axis, z: f64| {
+            let ((low, high), (least, most)) = (axis.range(), axis.fence);
+            (high == most && z > most - NEAR) || (both_ways(axis) && low == least && z < least + NEAR)
+        };
         let axes = self.axes.iter().zip(self.coordinates(design));
         axes.filter(|(axis, z)| ran(axis, *z)).map(|(axis, _)| axis.parameter).collect()
+    }
+
+    /// The nominals' axes whose bounds are far apart beside their `steps`.
+    fn roomy(&self, steps: Vec<f64>) -> impl Iterator<Item = f64> {
+        let axes =
+            self.axes.iter().zip(steps).filter(|(axis, _)| axis.kind != Kind::Tolerance && !self.idle[axis.parameter]);
+        axes.filter(|(axis, step)| axis.range().1 - axis.range().0 > ROOMY * step).map(|(_, step)| step)
+    }
+
+    /// Whether some nominal can go further than a few tolerances.
+    pub(crate) fn has_room(&self, design: &Design) -> bool {
+        self.roomy(self.steps(design)).next().is_some()
+    }
+
+    /// Whether one that can has too small a tolerance for steps of that length to follow a ridge. `untoleranced` says
+    /// whether a nominal with no tolerance counts as such.
+    pub(crate) fn is_narrow(&self, design: &Design, untoleranced: bool) -> bool {
+        let mut steps = self.steps(design);
+        for (step, axis) in steps.iter_mut().zip(&self.axes).filter(|(_, axis)| design.width(axis.parameter) == 0.0) {
+            *step = if untoleranced && axis.range().1 - axis.range().0 > ROOMY * WIDE { 0.0 } else { WIDE };
+        }
+        self.roomy(steps).any(|step| step < WIDE)
+    }
+
+    /// Whether a nominal differs between two designs by more than about its tolerance.
+    pub(crate) fn has_moved(&self, from: &Design, to: &Design) -> bool {
+        let (a, b, steps) = (self.coordinates(from), self.coordinates(to), self.steps(to));
+        (0..a.len()).any(|at| self.axes[at].kind != Kind::Tolerance && (a[at] - b[at]).abs() > steps[at])
     }
 
     /// For each parameter, the distance over which the specs are expected to change appreciably.
@@ -218,7 +335,7 @@ impl Space {
     pub(crate) fn steps(&self, design: &Design) -> Vec<f64> {
         let spans = self.spans(design);
         let step = |axis: &Axis| match axis.kind {
-            Kind::Nominal => spans[axis.parameter] / axis.unit,
+            Kind::Nominal => spans[axis.parameter] / axis.rate(design),
             Kind::Magnitude => (spans[axis.parameter] / design.nominal()[axis.parameter].abs()).min(1.0),
             Kind::Tolerance => 1.0,
         };

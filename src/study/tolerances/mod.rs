@@ -6,8 +6,8 @@ mod statistical;
 mod worst_case;
 
 use super::engine::Cost;
-use super::estimate::estimate;
-use super::search::yield_model::Goal;
+use super::search::goal::Goal;
+use super::search::verdict::{self, Claim};
 use super::search::{cost, space};
 use crate::design::Design;
 use crate::error::{ensure, error};
@@ -41,11 +41,19 @@ pub(super) async fn run_cost_per_good_circuit(context: &mut StudyContext) -> End
 }
 
 pub(super) async fn run_parts(context: &mut StudyContext) -> Ending {
+    require_limits(context)?;
     parts::run(context).await
+}
+
+fn require_limits(context: &StudyContext) -> Result<()> {
+    let limited = context.specs.limits().next().is_some();
+    ensure!(limited, Value, "lower and upper are all infinite, so no spec limits the tolerances");
+    Ok(())
 }
 
 /// Refuses what the tasks with continuous nominals and tolerances would otherwise ignore.
 fn check_continuous(context: &StudyContext) -> Result<()> {
+    require_limits(context)?;
     let options = &context.options.tolerances;
     let listed = !options.part_tolerances.is_empty() || !options.part_prices.is_empty();
     ensure!(!listed, Unsupported, "part_tolerances or part_prices is set, which only the choice of parts can honour");
@@ -66,10 +74,7 @@ fn check_continuous(context: &StudyContext) -> Result<()> {
 
 /// Ends a task that found nothing to meet the requirement, with the design last published.
 async fn give_up(context: &mut StudyContext, budget: usize) -> Ending {
-    let mut design = context.design.clone();
-    context.publish(|report| design = report.design.clone());
-    let cost = cost::of(context, &design).await?;
-    cost::publish(context, &design, cost);
-    estimate(context, &design, budget.min(context.remaining())).await?;
-    Ok(Some(Caveat::Infeasible))
+    let design = context.read(|report| report.design.clone());
+    cost::announce(context, &design).await?;
+    verdict::close(context, &design, Claim::Nothing, Some(Caveat::Infeasible), budget).await
 }

@@ -17,7 +17,7 @@ mod transform;
 
 use nalgebra::DMatrix;
 
-use super::{CERTAIN, LOGIT_PER_SCORE, MarginModel, Observations, Region, Surrogate};
+use super::{CERTAIN, LOGIT_PER_SCORE, MarginModel, Observations, Region};
 use crate::design::Design;
 use crate::numeric::matrix::{column, product};
 use crate::sampling::Sobol;
@@ -87,33 +87,6 @@ impl PolynomialModel {
         (20 * self.frame.parameters() + 5 * self.limits.len()) as f64 + terms as f64 * (1.0 + 0.06 * columns as f64)
     }
 
-    pub(crate) fn margins(&self, points: &[f64]) -> Vec<f64> {
-        let (k, width) = (self.frame.parameters(), self.limits.len());
-        let mut margins = vec![0.0; points.len() / k * width];
-        for (points, margins) in points.chunks(BLOCK * k).zip(margins.chunks_mut(BLOCK * width.max(1))) {
-            let predicted = self.predict(points);
-            for (at, limit) in self.limits.iter().enumerate() {
-                let margins = margins[at..].iter_mut().step_by(width);
-                margins.zip(column(&predicted, self.column(limit))).for_each(|(margin, &y)| *margin = limit.margin(y));
-            }
-        }
-        margins
-    }
-
-    pub(crate) fn scores(&self, points: &[f64]) -> Vec<f64> {
-        let k = self.frame.parameters();
-        let mut scores = vec![CERTAIN; points.len() / k];
-        for (points, scores) in points.chunks(BLOCK * k).zip(scores.chunks_mut(BLOCK)) {
-            let predicted = self.predict(points);
-            for limit in &self.limits {
-                for (score, &y) in scores.iter_mut().zip(column(&predicted, self.column(limit))) {
-                    *score = score.min(limit.margin(y) / limit.error);
-                }
-            }
-        }
-        scores
-    }
-
     /// For each response, each parameter's share of its variance: the total effects of Jansen (1999), from redrawing
     /// one parameter at a time, scaled to sum to 1. All are 0 for a constant response.
     pub(crate) fn contributions(&self, design: &Design) -> Vec<f64> {
@@ -164,7 +137,16 @@ impl MarginModel for PolynomialModel {
     }
 
     fn margins(&self, points: &[f64]) -> Vec<f64> {
-        self.margins(points)
+        let (k, width) = (self.frame.parameters(), self.limits.len());
+        let mut margins = vec![0.0; points.len() / k * width];
+        for (points, margins) in points.chunks(BLOCK * k).zip(margins.chunks_mut(BLOCK * width.max(1))) {
+            let predicted = self.predict(points);
+            for (at, limit) in self.limits.iter().enumerate() {
+                let margins = margins[at..].iter_mut().step_by(width);
+                margins.zip(column(&predicted, self.column(limit))).for_each(|(margin, &y)| *margin = limit.margin(y));
+            }
+        }
+        margins
     }
 
     fn gradient(&self, point: &[f64], limit: usize) -> Vec<f64> {
@@ -185,6 +167,16 @@ impl MarginModel for PolynomialModel {
     }
 
     fn scores(&self, points: &[f64]) -> Vec<f64> {
-        self.scores(points)
+        let k = self.frame.parameters();
+        let mut scores = vec![CERTAIN; points.len() / k];
+        for (points, scores) in points.chunks(BLOCK * k).zip(scores.chunks_mut(BLOCK)) {
+            let predicted = self.predict(points);
+            for limit in &self.limits {
+                for (score, &y) in scores.iter_mut().zip(column(&predicted, self.column(limit))) {
+                    *score = score.min(limit.margin(y) / limit.error);
+                }
+            }
+        }
+        scores
     }
 }

@@ -14,7 +14,7 @@ use crate::design::Design;
 use crate::quadratic::terms;
 use crate::sampling::Sobol;
 use crate::study::engine::{Ending, StudyContext};
-use crate::study::estimate;
+use crate::study::search::verdict::{self, Claim};
 use fit::Fit;
 use trial::Trial;
 
@@ -25,6 +25,9 @@ const FEW_OUTCOMES: usize = 8;
 const MOST_OUTCOMES: usize = 4096;
 /// The shortest move worth a trial, in steps of the models.
 const SHORTEST: f64 = 0.02;
+const FIRST_RADIUS: f64 = 0.5;
+/// The yield that the models may promise at an optimum, through their errors alone.
+const SLIGHT: f64 = 0.03;
 
 pub(crate) fn default_budget(design: &Design) -> usize {
     (ROUNDS * (terms(design.parameters()) + 256)).div_ceil(3) * 4
@@ -40,10 +43,9 @@ pub(crate) async fn run(context: &mut StudyContext) -> Ending {
 
     let mut best = Trial::new(start);
     let caveat = climb(context, &mut best).await?;
-    estimate::estimate(context, &best.design, context.remaining()).await?;
-    let known = context.known();
-    let any_passed = (0..known.count()).any(|row| context.specs.passes(known.observations().responses(row)));
-    Ok(caveat.or((!any_passed).then_some(Caveat::Infeasible)))
+    let passing = (best.count() > 0).then(|| best.passing(&context.specs));
+    let caveat = caveat.or(verdict::without_ridge(&best.design, passing.unwrap_or(0.0)));
+    verdict::close(context, &best.design, Claim::Centered(None), caveat, context.remaining()).await
 }
 
 /// Improves `best` with three quarters of the budget.
@@ -57,7 +59,7 @@ async fn climb(context: &mut StudyContext, best: &mut Trial) -> Ending {
     let round = spare(context) / ROUNDS;
     let many = round.saturating_sub(base).max(round / 2).clamp(FEW_OUTCOMES, MOST_OUTCOMES);
     let outcomes = Sobol::new(context.next_seed());
-    let (mut radius, mut share, mut on_its_way) = (0.5, 1.0, true);
+    let (mut radius, mut share, mut on_its_way) = (FIRST_RADIUS, 1.0, true);
     while spare(context) >= base + FEW_OUTCOMES.saturating_sub(best.count()) + FEW_OUTCOMES.max(best.count()) {
         let fit = Fit::new(context, &best.design, share).await?;
         let first = best.count() == 0;
@@ -70,7 +72,9 @@ async fn climb(context: &mut StudyContext, best: &mut Trial) -> Ending {
         }
         let (design, length) = fit.propose(best, radius)?;
         if length < SHORTEST {
-            return Ok(None);
+            // If only failed trials have made the step short, the models still see a way up that the simulator denies.
+            let collapsed = radius < 2.0 * SHORTEST && fit.promise(best, FIRST_RADIUS)? > SLIGHT;
+            return Ok(collapsed.then_some(Caveat::Stalled));
         }
         let mut trial = Trial::new(design);
         trial.extend(context, outcomes, best.count()).await?;

@@ -75,6 +75,13 @@ impl Fit {
         Ok((design(&moves)?, moves.iter().fold(0.0, |length, step| step.abs().max(length))))
     }
 
+    /// The yield that the models expect to gain within `radius` steps of the best so far.
+    pub(super) fn promise(&self, best: &Trial, radius: f64) -> Result<f64> {
+        let (models, (lower, upper)) = (self.models()?, self.corrected_limits(best)?);
+        let loss = |at: &Design| Constraints::new(at, models, &lower, &upper, CutAt::Boundary)?.total_loss(at);
+        Ok(loss(&best.design)?.loss - loss(&self.propose(best, radius)?.0)?.loss)
+    }
+
     /// Each limit, moved by its model's error at the simulated outcomes that come nearest to failing it. To alter a
     /// model's constant takes no new simulation (SOC-209, 2.1).
     fn corrected_limits(&self, trial: &Trial) -> Result<(Vec<f64>, Vec<f64>)> {

@@ -13,11 +13,15 @@ use crate::sampling::Stream;
 use crate::study::engine::{Ending, StudyContext};
 use crate::study::engine::{GravityReport, Options};
 use crate::study::engine::{GravityStep, Scheme};
-use crate::study::estimate;
+use crate::study::search::verdict::{self, Claim};
 use crate::{Caveat, Result};
 
 /// The steps in a row that may fail to gain before the sample is taken to have nothing more to say.
 const PATIENCE: u32 = 2;
+/// The tolerances by which a design at its best wanders with the noise of its samples.
+const AT_REST: f64 = 0.25;
+/// The closing estimate takes this many simulations, if more than its reserve is left.
+const CLOSING: usize = 500;
 
 fn usual_sample_size(design: &Design) -> usize {
     (10 * design.parameters()).max(100)
@@ -43,7 +47,7 @@ pub(crate) async fn run(context: &mut StudyContext) -> Ending {
     let usable = context.remaining() - reserve;
     let size = options.sample_size.unwrap_or(usual_sample_size(&design).min(usable / 6).max(4));
     let stream = Stream::new(context.next_seed());
-    let mut search = Search { context, stream, size, steps: 0, floor: reserve, stalled: false };
+    let mut search = Search { context, stream, size, steps: 0, floor: reserve, rest: None };
     search.context.publish(|report| report.gravity = Some(GravityReport::default()));
 
     if options.scheme != Scheme::CorrelatedSampling {
@@ -56,9 +60,10 @@ pub(crate) async fn run(context: &mut StudyContext) -> Ending {
         let own = design.clone();
         search.climb(&mut design, &own, Scheme::CorrelatedSampling).await?;
     }
-    let untried = search.steps == 0 && !search.stalled;
-    let estimate = estimate::estimate(context, &design, context.remaining().min(reserve.max(500))).await?;
-    Ok(if estimate.value == 0.0 { Some(Caveat::Infeasible) } else { untried.then_some(Caveat::BudgetSpent) })
+    let caveat = search.caveat(&design);
+    let value = context.read(|report| report.history.last().map(|step| step.value));
+    let caveat = caveat.or(verdict::without_ridge(&design, value.unwrap_or(0.0)));
+    verdict::close(context, &design, Claim::Centered(None), caveat, reserve.max(CLOSING)).await
 }
 
 /// The design with every parameter independent and uniform over its side of the tolerance box.
@@ -79,13 +84,21 @@ struct Search<'a> {
     floor: usize,
     size: usize,
     steps: usize,
-    /// Whether a scheme ran until its steps stopped gaining.
-    stalled: bool,
+    /// The nominals at which steps last stopped gaining.
+    rest: Option<Vec<f64>>,
 }
 
 impl Search<'_> {
     fn affordable(&self) -> usize {
         self.context.remaining().saturating_sub(self.floor)
+    }
+
+    /// A design that has not come to rest, or has left that place, was still climbing when its budget or steps ran out.
+    fn caveat(&self, design: &Design) -> Option<Caveat> {
+        let near = |rest: &Vec<f64>| {
+            (0..rest.len()).all(|i| (design.nominal()[i] - rest[i]).abs() <= AT_REST * design.width(i))
+        };
+        (!self.rest.as_ref().is_some_and(near)).then_some(Caveat::BudgetSpent)
     }
 
     fn may_step(&self) -> bool {
@@ -103,6 +116,7 @@ impl Search<'_> {
             self.context.record(design, sample.share_passing());
         }
         if !self.rescue(design, &mut sample).await? {
+            self.rest = Some(design.nominal().to_vec());
             return Ok(());
         }
         let mut misses = 0;
@@ -110,7 +124,7 @@ impl Search<'_> {
             let step = sample.step(design, 0.5_f64.powi(misses as i32)).filter(|_| misses < PATIENCE);
             let Some(step) = step else {
                 // The sample has no failure left, or only noise to follow: a larger one may see further.
-                self.stalled = true;
+                self.rest = Some(design.nominal().to_vec());
                 if self.context.options.gravity.sample_size.is_some() || self.affordable() < 3 * self.size {
                     break;
                 }

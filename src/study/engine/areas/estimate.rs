@@ -59,6 +59,8 @@ pub struct Estimate {
     pub worst_points: Vec<f64>,
     /// For each spec, the distance to that outcome in standard normal scores.
     pub worst_distances: Vec<f64>,
+    /// About the standard error of the loss. The interval is wider, since it allows for what was not seen.
+    pub(crate) deviation: f64,
 }
 
 impl Estimate {
@@ -85,6 +87,7 @@ impl Estimate {
             contributions: Vec::new(),
             worst_points: Vec::new(),
             worst_distances: Vec::new(),
+            deviation: 0.25 * (loss_high - loss_low),
         }
     }
 }

@@ -6,7 +6,6 @@ mod tuning;
 use std::sync::Arc;
 
 use crate::design::{Design, has_failed};
-use crate::error::ensure;
 use crate::numeric::planes::WHOLE_RANGE;
 use crate::study::engine::StudyContext;
 use crate::{Error, Result};
@@ -99,20 +98,19 @@ pub(crate) struct VertexEvaluator {
 }
 
 impl VertexEvaluator {
-    pub(crate) fn new(context: &StudyContext) -> Result<Self> {
+    pub(crate) fn new(context: &StudyContext) -> Self {
         let mut sides = Vec::new();
         for (response, (&lower, &upper)) in context.specs.lower().iter().zip(context.specs.upper()).enumerate() {
             let finite = [(1.0, lower), (-1.0, upper)].into_iter().filter(|(_, limit)| limit.is_finite());
             sides.extend(finite.map(|(sign, limit)| Side { response, sign, limit, window: upper - lower }));
         }
-        ensure!(!sides.is_empty(), Value, "lower and upper are all infinite, so no spec limits the tolerances");
         let (design, all) = (&context.design, 0..context.design.parameters());
         let tuned: Vec<usize> = all.clone().filter(|&i| design.tuning_range(i) > 0.0).collect();
         let moves = |i: usize| design.width(i) > 0.0 || design.bounds(i).0 < design.bounds(i).1;
         let varied = all.filter(|i| moves(*i) || tuned.contains(i)).collect();
         let (scales, noise) = (vec![1.0; sides.len()], vec![0.0; sides.len()]);
         let steps = vec![SHORT_STEP; design.parameters()];
-        Ok(Self { sides, tuned, scales, reserve: 0, noise, noise_share: 0.0, steps, varied })
+        Self { sides, tuned, scales, reserve: 0, noise, noise_share: 0.0, steps, varied }
     }
 
     pub(crate) fn leaving(self, reserve: usize) -> Self {

@@ -173,6 +173,19 @@ impl Catalogue {
         self.parts.iter().zip(grades).map(|(part, &grade)| part.grades[grade].price).sum()
     }
 
+    pub(super) fn is_cheapest(&self, choice: &Choice) -> bool {
+        self.parts.iter().zip(&choice.grades).all(|(part, grade)| grade + 1 == part.grades.len())
+    }
+
+    /// The design of a choice, with the nominals that come from a series fixed.
+    pub(super) fn pinned(&self, choice: &Choice) -> Result<Design> {
+        let bounds = |(part, &x): (&Part, &f64)| if part.nominals.is_empty() { part.bounds } else { (x, x) };
+        let (lowest, highest): (Vec<f64>, Vec<f64>) = self.parts.iter().zip(&choice.nominal).map(bounds).unzip();
+        let mut design = self.design(choice)?;
+        design.set_bounds(&lowest, &highest)?;
+        Ok(design)
+    }
+
     pub(super) fn design(&self, choice: &Choice) -> Result<Design> {
         let tolerance: Vec<f64> = self.parts.iter().zip(&choice.grades).map(|(p, &g)| p.grades[g].tolerance).collect();
         let mut design = self.anchor.clone();

@@ -4,17 +4,19 @@
 //! choices, and each that fails gives a cut that rules out many more. That is exact where the region is convex in the
 //! values or in their logarithms; a second pass with eased cuts looks for what the first hid.
 
+mod advisor;
 mod catalogue;
 mod sampled;
 mod series;
 mod tree;
 mod vertices;
 
-use crate::Result;
 use crate::error::ensure;
 use crate::study::engine::Cost;
 use crate::study::engine::{Ending, StudyContext};
 use crate::study::search::space::with_tolerances;
+use crate::study::search::verdict::{self, Claim};
+use crate::{Caveat, Result};
 use catalogue::{Catalogue, Choice, Grade};
 
 pub(super) async fn run(context: &mut StudyContext) -> Ending {
@@ -49,6 +51,5 @@ fn publish(context: &StudyContext, catalogue: &Catalogue, choice: &Choice) -> Re
 async fn give_up(context: &mut StudyContext, catalogue: &Catalogue, budget: usize) -> Ending {
     let choice = catalogue.safest();
     publish(context, catalogue, &choice)?;
-    crate::study::estimate::estimate(context, &catalogue.design(&choice)?, budget.min(context.remaining())).await?;
-    Ok(Some(crate::Caveat::Infeasible))
+    verdict::close(context, &catalogue.design(&choice)?, Claim::Nothing, Some(Caveat::Infeasible), budget).await
 }

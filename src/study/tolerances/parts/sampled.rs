@@ -1,24 +1,27 @@
-//! Parts for a yield below 100%. A cut is the tangent of a model's log odds. The model is refitted around each choice
-//! that it favours, and only an estimate on the real simulator accepts one.
+//! Parts for a yield below 100%. The shared search finds the best continuous design, and a model around it proposes
+//! choices. Each is centered on its free nominals and modelled afresh, and only an estimate on the real simulator
+//! accepts one.
 
+use super::advisor::Advisor;
 use super::catalogue::{Catalogue, Choice, Grade};
-use super::tree::{Cut, Pass, Tree};
 use crate::design::Design;
-use crate::numeric::{log_odds, logistic};
-use crate::study::engine::Estimate;
+use crate::numeric::log_odds;
 use crate::study::engine::{Ending, StudyContext};
-use crate::study::estimate::estimate;
-use crate::study::search::space::{Limits, Space, with_tolerances};
-use crate::study::search::yield_model::{FAIR, FINE, Goal, YieldModel};
-use crate::study::tolerances::statistical::{Climb, estimate_size, verdict};
+use crate::study::search::goal::Goal;
+use crate::study::search::local::{self, Detail, YieldModel};
+use crate::study::search::space::{self, Limits, Space, with_tolerances};
+use crate::study::search::verdict::{self, Claim};
+use crate::study::{estimate, search};
 use crate::surrogate::quadratic_terms;
 use crate::{Caveat, Result};
 
-/// The most choices in a row that may fail on one model.
+/// The most choices in a row that may fail on one model, and twice that before any has passed.
 const MOST_MISSES: usize = 6;
 /// How far short in log odds a choice may be and still be tried: on the model around the best choice, on one that
 /// spans the steps of the series, and on the first again.
 const BENEFITS: [f64; 3] = [0.0, 0.2, 0.05];
+/// The same on the choice's own model.
+const OWN_BENEFIT: f64 = 0.025;
 
 pub(super) async fn run(
     context: &mut StudyContext,
@@ -27,213 +30,108 @@ pub(super) async fn run(
     start: &Design,
     allowed: f64,
 ) -> Ending {
-    let (series, k) = (context.options.tolerances.series.clone(), start.parameters());
-    let climb = Climb::run(context, limits, start, Goal::Loss(allowed), 2 * context.remaining() / 3).await?;
-    let (space, catalogue) = (climb.space, Catalogue::new(&climb.design, start, grades, &series));
+    let series = context.options.tolerances.series.clone();
+    let found = search::find(context, Goal::Loss(allowed), start, limits, 2 * context.remaining() / 3).await?;
+    let catalogue = Catalogue::new(&found.design, start, grades, &series);
     super::publish(context, &catalogue, &catalogue.safest())?;
-    let size = estimate_size(context).min(context.remaining().div_ceil(3));
-    let batch = (2 * quadratic_terms(k) + 8 * k).min(size / 2);
-    // Choices lie around the anchor, so a model must see past its tolerances.
-    let anchor = &catalogue.anchor;
-    let wider = with_tolerances(anchor, &vec![(0.0, f64::MAX); k], |i| {
+    let size = verdict::enough_to_show(start, allowed).min(context.remaining().div_ceil(4));
+    let batch = (2 * quadratic_terms(start.parameters()) + 8 * start.parameters()).min(size / 2);
+    let mut trials =
+        Trials { catalogue: &catalogue, space: &found.space, allowed, size, batch, tried: Vec::new(), best: None };
+    let caveat = trials.search(context, &around(&catalogue.anchor, limits, &series)?).await?;
+    let (choice, caveat) = match trials.best {
+        // With the cheapest grade of every part, nothing rests on the search.
+        Some(choice) if catalogue.is_cheapest(&choice) => (choice, None),
+        Some(choice) => (choice, caveat.or(found.caveat)),
+        None => (catalogue.safest(), caveat.or(Some(Caveat::Stalled))),
+    };
+    super::publish(context, &catalogue, &choice)?;
+    verdict::close(context, &catalogue.design(&choice)?, Claim::Loses(allowed), caveat, size).await
+}
+
+/// The `anchor` with tolerances that span its neighbours in the lists and series, which a model must see.
+fn around(anchor: &Design, limits: &Limits, series: &[usize]) -> Result<Design> {
+    /// About halfway to the next grade, and the widest that outcomes may be as a share of their nominal.
+    const WIDER: f64 = 1.4;
+    const WIDEST: f64 = 0.8;
+    with_tolerances(anchor, &vec![(0.0, f64::MAX); limits.len()], |i| {
         let (tolerance, unit) =
             (anchor.tolerance()[i], if anchor.is_relative(i) { 1.0 } else { anchor.nominal()[i].abs() });
         let step = series.get(i).filter(|&&n| n > 0 && tolerance > 0.0).map_or(0.0, |&n| 2.0 * unit / n as f64);
-        ((1.4 * tolerance).min(limits[i].1) + step).min(0.8 * unit).max(tolerance)
-    })?;
-    YieldModel::train(None, context, &space, &wider, (2 * batch).min(context.remaining() / 4)).await?;
-    let (mut home, mut inner) = (YieldModel::fit(context, &space, anchor, allowed, FAIR), anchor.clone());
-
-    let (mut tried, mut best) = (Vec::new(), None::<(Choice, Estimate)>);
-    let (mut caveat, mut stage, mut misses) = (Some(Caveat::BudgetSpent), 0, 0);
-    while stage < BENEFITS.len() && context.remaining() >= (batch + size).max(1) {
-        let ceiling = best.as_ref().map_or(f64::INFINITY, |best| catalogue.price(&best.0.grades));
-        let across = (stage == 1).then(|| YieldModel::fit_across(context, &space, &wider, &inner, allowed, FAIR));
-        let (guide, odds) = (across.as_ref().unwrap_or(&home), log_odds(allowed) - BENEFITS[stage]);
-        let mut advisor =
-            Advisor { catalogue: &catalogue, space: &space, guide, inner: &inner, odds, cuts: Vec::new() };
-        let (found, whole) = advisor.cheapest(ceiling, &tried, best.as_ref().map(|best| &best.0))?;
-        let Some(choice) = found.filter(|_| misses < MOST_MISSES * if best.is_some() { 1 } else { 2 }) else {
-            if stage == 0 {
-                caveat = (!whole || misses >= MOST_MISSES).then_some(Caveat::Stalled);
-            }
-            (stage, misses) = (stage + 1, 0);
-            continue;
-        };
-        let design = catalogue.design(&choice)?;
-        YieldModel::train(Some(guide), context, &space, &design, batch).await?;
-        let close = YieldModel::fit(context, &space, &design, allowed, FINE);
-        tried.push(choice.clone());
-        misses += 1;
-        if close.sharp(&design) < log_odds(allowed) - 0.5 * BENEFITS[2] {
-            continue;
-        }
-        super::publish(context, &catalogue, &choice)?;
-        let found = estimate(context, &design, size).await?;
-        if found.loss <= allowed {
-            (home, inner, best) =
-                (YieldModel::fit(context, &space, &design, allowed, FAIR), design, Some((choice, found)));
-            (caveat, stage, misses) = (Some(Caveat::BudgetSpent), 0, 0);
-        } else if let Some((choice, found)) = &best {
-            super::publish(context, &catalogue, choice)?;
-            context.publish_estimate(&catalogue.design(choice)?, found);
-        }
-    }
-    if let Some((_, found)) = best {
-        return Ok(verdict(&found, allowed).or(caveat));
-    }
-    let safest = catalogue.safest();
-    super::publish(context, &catalogue, &safest)?;
-    let found = estimate(context, &catalogue.design(&safest)?, size.min(context.remaining())).await?;
-    Ok(Some(if found.loss <= allowed { caveat.unwrap_or(Caveat::Stalled) } else { Caveat::Infeasible }))
+        ((WIDER * tolerance).min(limits[i].1) + step).min(WIDEST * unit).max(tolerance)
+    })
 }
 
-/// The search on one model.
-struct Advisor<'a> {
+struct Trials<'a> {
     catalogue: &'a Catalogue,
     space: &'a Space,
-    guide: &'a YieldModel,
-    /// A design that has about the required yield, or more.
-    inner: &'a Design,
-    /// The log odds that a choice must have.
-    odds: f64,
-    cuts: Vec<Cut>,
+    allowed: f64,
+    /// The simulations for an estimate, as many of which are left for the closing one, and for a model.
+    size: usize,
+    batch: usize,
+    tried: Vec<Choice>,
+    best: Option<Choice>,
 }
 
-impl Advisor<'_> {
-    /// The cheapest choice under `ceiling` that is not yet `tried`, and whether the search for it was whole.
-    fn cheapest(
-        &mut self,
-        mut ceiling: f64,
-        tried: &[Choice],
-        known: Option<&Choice>,
-    ) -> Result<(Option<Choice>, bool)> {
-        let (catalogue, mut best, mut whole) = (self.catalogue, None, true);
-        if let Some(choice) = self.greedy(known.cloned().unwrap_or(catalogue.safest()))?
-            && catalogue.price(&choice.grades) < ceiling
-            && !tried.contains(&choice)
-        {
-            (ceiling, best) = (catalogue.price(&choice.grades), Some(choice));
-        }
-        if self.guide.sharp(self.inner) < self.odds + 0.5 {
-            self.cut(self.inner)?;
-        }
-        for (number, most) in [300, 40, if catalogue.is_small() { 40 } else { 0 }].into_iter().enumerate() {
-            let centre = best.clone().or(known.cloned()).unwrap_or(catalogue.safest());
-            let (mut tree, lenient) =
-                (Tree::new(catalogue, [Pass::Strict, Pass::Near(&centre), Pass::Far][number]), number > 0);
-            for _ in 0..most {
-                let Some(choice) = tree.next(&self.cuts, ceiling) else { break };
-                if let Some(edge) = self.edge(&catalogue.design(&choice)?)? {
-                    self.cut(&edge)?;
-                } else if !tried.contains(&choice) {
-                    (ceiling, best) = (catalogue.price(&choice.grades), Some(choice));
+impl Trials<'_> {
+    /// Tries choices until none cheaper is in sight, or says why not. `wider` spans the first of them.
+    async fn search(&mut self, context: &mut StudyContext, wider: &Design) -> Ending {
+        let (catalogue, space, allowed) = (self.catalogue, self.space, self.allowed);
+        local::train(context, space, wider, (2 * self.batch).min(context.remaining() / 4), None).await?;
+        let mut inner = catalogue.anchor.clone();
+        let mut home = local::model_near(context, space, &inner, allowed, Detail::FAIR);
+        let (mut caveat, mut stage, mut misses) = (Some(Caveat::BudgetSpent), 0, 0);
+        while stage < BENEFITS.len() && context.remaining() >= (self.batch + 2 * self.size).max(1) {
+            let ceiling = self.best.as_ref().map_or(f64::INFINITY, |best| catalogue.price(&best.grades));
+            let across =
+                (stage == 1).then(|| local::model_across(context, space, wider, &inner, allowed, Detail::FAIR));
+            let model = across.as_ref().unwrap_or(&home);
+            let mut advisor = Advisor::new(catalogue, space, model, &inner, log_odds(allowed) - BENEFITS[stage]);
+            let (found, whole) = advisor.cheapest(ceiling, &self.tried, self.best.as_ref())?;
+            let Some(choice) = found.filter(|_| misses < MOST_MISSES * if self.best.is_some() { 1 } else { 2 }) else {
+                if stage == 0 {
+                    caveat = (!whole || misses >= MOST_MISSES).then_some(Caveat::Stalled);
                 }
-            }
-            whole &= lenient || tree.is_exhausted();
-        }
-        Ok((best.map(|choice| self.centre(choice, tried)).transpose()?, whole))
-    }
-
-    /// A first ceiling for the tree: widens one grade at a time, by the most saved for the yield lost.
-    fn greedy(&self, start: Choice) -> Result<Option<Choice>> {
-        let (catalogue, mut choice) = (self.catalogue, self.centre(start, &[])?);
-        let loss = |choice: &Choice| Ok::<_, crate::Error>(logistic(-self.guide.sharp(&catalogue.design(choice)?)));
-        let allowed = logistic(-self.odds);
-        loop {
-            let (now, mut best) = (loss(&choice)?, None::<(f64, Choice)>);
-            for (i, part) in catalogue.parts.iter().enumerate().filter(|(i, p)| choice.grades[*i] + 1 < p.grades.len())
-            {
-                let mut wider = choice.clone();
-                wider.grades[i] += 1;
-                let (then, saved) =
-                    (loss(&wider)?, part.grades[choice.grades[i]].price - part.grades[wider.grades[i]].price);
-                let worth = saved / (then - now).max(0.02 * allowed);
-                if then <= allowed && best.as_ref().is_none_or(|best| worth > best.0) {
-                    best = Some((worth, wider));
-                }
-            }
-            let next = match best {
-                Some((_, wider)) => wider,
-                None => self.centre(choice.clone(), &[])?,
+                (stage, misses) = (stage + 1, 0);
+                continue;
             };
-            if next == choice {
-                return Ok((now <= allowed).then_some(choice));
+            misses += 1;
+            if let Some(design) = self.examine(context, choice, model).await? {
+                (home, inner) = (local::model_near(context, space, &design, allowed, Detail::FAIR), design);
+                (caveat, stage, misses) = (Some(Caveat::BudgetSpent), 0, 0);
             }
-            choice = next;
         }
+        Ok(caveat)
     }
 
-    /// Steps along each series while the yield rises, which costs nothing.
-    fn centre(&self, mut choice: Choice, tried: &[Choice]) -> Result<Choice> {
-        let mut odds = self.guide.sharp(&self.catalogue.design(&choice)?);
-        for (i, part) in self.catalogue.parts.iter().enumerate().cycle().take(2 * choice.nominal.len()) {
-            let Some(at) = part.nearest(part.coordinate(choice.nominal[i])) else { continue };
-            for &nominal in [at.wrapping_sub(1), at + 1].iter().filter_map(|&at| part.nominals.get(at)) {
-                let mut other = choice.clone();
-                other.nominal[i] = nominal;
-                let found = self.guide.sharp(&self.catalogue.design(&other)?);
-                if found > odds + 0.01 && odds < self.odds + 5.0 && !tried.contains(&other) {
-                    (choice, odds) = (other, found);
-                }
-            }
+    /// The design of a choice that proves to have the yield, which becomes the best.
+    async fn examine(
+        &mut self,
+        context: &mut StudyContext,
+        mut choice: Choice,
+        model: &YieldModel,
+    ) -> Result<Option<Design>> {
+        let catalogue = self.catalogue;
+        self.tried.push(choice.clone());
+        let pinned = catalogue.pinned(&choice)?;
+        if !Space::of_centering(&pinned).axes.is_empty() {
+            // A third of what is spare, so that later choices have their turn.
+            let reserve = context.remaining() - (context.remaining() - 2 * self.size - self.batch) / 3;
+            let centered = search::find(context, Goal::Yield, &pinned, &space::fixed(&pinned), reserve).await?;
+            choice.nominal = centered.design.nominal().to_vec();
         }
-        Ok(choice)
-    }
-
-    /// The first design that falls short on the way to `outer` from the inner one with tighter tolerances. The way is
-    /// walked outward, since far from its simulations a model may pass anything.
-    fn edge(&self, outer: &Design) -> Result<Option<Design>> {
-        let (inner, k) = (self.inner, outer.parameters());
-        let spans = self.space.spans(inner);
-        let stride = |i: usize| 1.5 * spans[i] / (outer.nominal()[i] - inner.nominal()[i]).abs();
-        let mut share = (0..k).map(stride).fold(1.0, f64::min).max(0.01);
-        let (mut span, mut edge) = ((0.0, 1.0), None);
-        for _ in 0..14 {
-            let mix = |a: f64, b: f64| if share == 1.0 { b } else { (a + share * (b - a)).clamp(a.min(b), a.max(b)) };
-            let nominal: Vec<f64> = (0..k).map(|i| mix(inner.nominal()[i], outer.nominal()[i])).collect();
-            let tolerance: Vec<f64> = (0..k).map(|i| mix(0.6 * inner.tolerance()[i], outer.tolerance()[i])).collect();
-            let mut design = inner.clone();
-            design.set_values(&nominal, &tolerance)?;
-            let short = self.odds - self.guide.sharp(&design);
-            if short > 0.0 {
-                (span.1, edge) = (share, Some(design));
-            } else {
-                span.0 = share;
-            }
-            if span.0 == 1.0 || (short > 0.0 && short < 0.3) {
-                break;
-            }
-            share = if edge.is_some() { 0.5 * (span.0 + span.1) } else { (2.0 * share).min(1.0) };
+        let design = catalogue.design(&choice)?;
+        local::train(context, self.space, &design, self.batch, Some(model)).await?;
+        let own = local::model_near(context, self.space, &design, self.allowed, Detail::FINE);
+        if own.sharp(&design) < log_odds(self.allowed) - OWN_BENEFIT {
+            return Ok(None);
         }
-        Ok(edge)
-    }
-
-    /// Adds the tangent of the log odds at `design`.
-    fn cut(&mut self, design: &Design) -> Result<()> {
-        let (found, parts) = (self.guide.smoothed(design), &self.catalogue.parts);
-        let (nominal, tolerance, spans) = (design.nominal(), design.tolerance(), self.space.spans(design));
-        let reach = |i: usize| (found.d_tolerance[i] * tolerance[i]).abs() + (found.d_nominal[i] * spans[i]).abs();
-        let scale = (0..parts.len()).map(reach).sum::<f64>().max(1.0);
-        let touch: Vec<f64> = parts.iter().zip(nominal).map(|(part, &x)| part.coordinate(x)).collect();
-        let slope: Vec<f64> =
-            (0..parts.len()).map(|i| found.d_nominal[i] * parts[i].rate(nominal[i]) / scale).collect();
-        let terms = |i: usize| {
-            parts[i]
-                .grades
-                .iter()
-                .map(|g| found.d_tolerance[i] * (g.tolerance - tolerance[i]) / scale)
-                .collect::<Vec<f64>>()
-        };
-        let along: f64 = slope.iter().zip(&touch).map(|(slope, y)| slope * y).sum();
-        // Sharp log odds fall much faster than the smoothed slopes say, so only a small shortfall is believed.
-        let constant = (self.guide.sharp(design) - self.odds).max(-0.5) / scale - along;
-        if constant.is_finite() {
-            let swing =
-                |i: usize| parts[i].grades.iter().map(|g| (g.tolerance - tolerance[i]).abs()).fold(0.0, f64::max);
-            let (by_grade, swing) = (0..parts.len()).map(|i| (terms(i), swing(i))).unzip();
-            self.cuts.push(Cut { constant, slope, by_grade, touch, swing });
+        super::publish(context, catalogue, &choice)?;
+        if estimate::near(context, &design, self.allowed, self.size, self.size).await?.loss > self.allowed {
+            return super::publish(context, catalogue, self.best.as_ref().unwrap_or(&catalogue.safest()))
+                .map(|()| None);
         }
-        Ok(())
+        self.best = Some(choice);
+        Ok(Some(design))
     }
 }

@@ -29,7 +29,7 @@ const MOST_NOISE: f64 = 0.02;
 
 pub(super) async fn run(context: &mut StudyContext, grades: &[Vec<Grade>], limits: &Limits, start: &Design) -> Ending {
     let (closing, series) = (closing_budget(context), context.options.tolerances.series.clone());
-    let evaluator = VertexEvaluator::new(context)?.leaving(closing);
+    let evaluator = VertexEvaluator::new(context).leaving(closing);
     let Some(mut search) = Minimisation::begin(context, evaluator, limits, start).await? else {
         return super::give_up(context, &Catalogue::new(start, start, grades, &series), closing).await;
     };
@@ -49,7 +49,7 @@ pub(super) async fn run(context: &mut StudyContext, grades: &[Vec<Grade>], limit
     let Some((choice, descent, visited)) = parts.best else {
         return super::give_up(context, &catalogue, closing).await;
     };
-    Ok(conclude(context, descent, visited, catalogue.price(&choice.grades)).await?.or(caveat))
+    conclude(context, descent, visited, catalogue.price(&choice.grades), caveat).await
 }
 
 struct PartSearch<'a> {

@@ -3,6 +3,7 @@
 //!
 //! A corner costs one simulation and its slopes cost k, so slopes are taken only at corners that bind.
 
+use super::sqp::{Constraint, Sqp, Step, StepOrigin};
 use crate::Result;
 use crate::design::Design;
 use crate::numeric::planes::WHOLE_RANGE;
@@ -10,7 +11,6 @@ use crate::study::engine::StudyContext;
 use crate::study::evaluate::vertices::{Corner, Halting, VertexEvaluator, worst};
 use crate::study::search::cost::{self, Expansion};
 use crate::study::search::space::{Motion, Space, with_tolerances};
-use crate::study::search::sqp::{Constraint, Sqp, Step, StepOrigin};
 
 /// The margin aimed at, in scales, so that an optimum passes in spite of rounding and the last step's error.
 const SAFETY: f64 = 1e-6;

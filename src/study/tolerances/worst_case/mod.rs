@@ -4,17 +4,18 @@
 
 pub(super) mod descent;
 pub(super) mod minimisation;
-pub(super) mod start;
+mod sqp;
+mod start;
 pub(super) mod tolerance_box;
 pub(super) mod vertex_search;
 
 use crate::Caveat;
 use crate::study::engine::Assignment;
 use crate::study::engine::{Ending, StudyContext};
-use crate::study::estimate::estimate;
 use crate::study::evaluate::vertices::{VertexEvaluator, unless_spent};
 use crate::study::search::cost;
 use crate::study::search::space::{self, with_tolerances};
+use crate::study::search::verdict::{self, Claim};
 use descent::Descent;
 use minimisation::Minimisation;
 use tolerance_box::ToleranceBox;
@@ -30,7 +31,7 @@ pub(crate) async fn run(context: &mut StudyContext) -> Ending {
     let limits = space::limits(&context.design, &context.options.tolerances)?;
     let design = with_tolerances(&context.design, &limits, |i| context.design.tolerance()[i])?;
     let (evaluator, cost, closing) =
-        (VertexEvaluator::new(context)?, cost::of(context, &design).await?, closing_budget(context));
+        (VertexEvaluator::new(context), cost::of(context, &design).await?, closing_budget(context));
     cost::publish(context, &design, cost);
     let Some(mut search) = Minimisation::begin(context, evaluator.leaving(closing), &limits, &design).await? else {
         return super::give_up(context, closing).await;
@@ -46,7 +47,7 @@ pub(crate) async fn run(context: &mut StudyContext) -> Ending {
     };
     let caveat = caveat.or((!descent.space.runaways(&descent.design).is_empty()).then_some(Caveat::Stalled));
     let cost = cost::of(context, &descent.design).await?;
-    Ok(conclude(context, descent, visited, cost).await?.or(caveat))
+    conclude(context, descent, visited, cost, caveat).await
 }
 
 /// What the closing estimate of a worst-case design may spend.
@@ -54,12 +55,13 @@ pub(crate) fn closing_budget(context: &StudyContext) -> usize {
     (context.remaining() / CLOSING_PART).clamp(1, MOST_CLOSING)
 }
 
-/// Publishes a design whose vertices pass, looks inside its box and estimates its yield.
+/// Publishes a design whose vertices pass, looks inside its box and closes the task. `caveat` is that of its search.
 pub(crate) async fn conclude(
     context: &mut StudyContext,
     mut descent: Descent,
     mut visited: VertexSearch,
     cost: f64,
+    caveat: Option<Caveat>,
 ) -> Ending {
     let all_vertices_checked = visited.is_complete();
     let publish = |context: &StudyContext, visited: &VertexSearch, descent: &Descent| {
@@ -71,12 +73,12 @@ pub(crate) async fn conclude(
     let closing = descent.evaluator.reserve.min(context.remaining());
     descent.rescale();
     let searched = unless_spent(visited.search_inside(context, &descent).await)?;
-    estimate(context, &descent.design, closing).await?;
+    let closed = verdict::close(context, &descent.design, Claim::Nothing, caveat, closing).await?;
     visited.recall(context, &descent);
     publish(context, &visited, &descent);
     Ok(match (visited.passes(), searched) {
         (false, _) => Some(Caveat::InteriorWorstCase),
         (true, None) => Some(Caveat::BudgetSpent),
-        (true, Some(())) => None,
+        (true, Some(())) => closed,
     })
 }

@@ -6,18 +6,20 @@
 
 use crate::design::Design;
 use crate::sampling::{Sobol, Stream, mix};
-use crate::surrogate::Surrogate;
+use crate::surrogate::{MarginModel, PolynomialModel};
 
 /// The most numbers in the first draw.
 const MOST_VALUES: usize = 1 << 22;
+/// Margins are ranked in their own spreads, which are taken to be at least this.
+const LEAST_SPREAD: f64 = 1e-4;
 
-pub(crate) struct Pool {
+pub(super) struct Pool {
     /// Rows of k values.
-    pub(crate) mu: Vec<f64>,
+    pub(super) mu: Vec<f64>,
     /// They sum to 1.
-    pub(crate) weights: Vec<f64>,
+    pub(super) weights: Vec<f64>,
     /// A smoothing of the limits, in spreads, that is slight beside the depth of the failures.
-    pub(crate) blur: f64,
+    pub(super) blur: f64,
 }
 
 struct Point {
@@ -26,13 +28,18 @@ struct Point {
     margin: f64,
 }
 
-fn points(model: &Surrogate, design: &Design, draws: impl Iterator<Item = (Vec<f64>, Vec<f64>)>) -> Vec<Point> {
+fn points(
+    (model, spreads): (&PolynomialModel, &[f64]),
+    design: &Design,
+    draws: impl Iterator<Item = (Vec<f64>, Vec<f64>)>,
+) -> Vec<Point> {
     let mut points: Vec<Point> = draws.map(|(scores, mu)| Point { scores, mu, margin: f64::MAX }).collect();
     for block in points.chunks_mut(1024) {
         let mut outcomes: Vec<f64> = block.iter().flat_map(|point| &point.mu).copied().collect();
         design.place(&mut outcomes);
         for (point, margins) in block.iter_mut().zip(model.margins(&outcomes).chunks(model.limits().len().max(1))) {
-            point.margin = margins.iter().fold(f64::MAX, |least, &margin| least.min(margin));
+            let scaled = margins.iter().zip(spreads).map(|(margin, spread)| margin / spread.max(LEAST_SPREAD));
+            point.margin = scaled.fold(f64::MAX, f64::min);
         }
     }
     points
@@ -40,7 +47,15 @@ fn points(model: &Surrogate, design: &Design, draws: impl Iterator<Item = (Vec<f
 
 impl Pool {
     /// A pool with about `failures` points in the worst share `loss` of the outcomes.
-    pub(crate) fn new(model: &Surrogate, design: &Design, loss: f64, failures: usize, seed: u64) -> Self {
+    pub(super) fn new(
+        model: &PolynomialModel,
+        spreads: &[f64],
+        design: &Design,
+        loss: f64,
+        failures: usize,
+        seed: u64,
+    ) -> Self {
+        let model = (model, spreads);
         let (k, sobol) = (design.parameters(), Sobol::new(seed));
         let most = (64 * failures).min(1 << 18).min(MOST_VALUES / k).max(4 * failures);
         let count =
@@ -90,7 +105,7 @@ impl Pool {
 
 /// Twice as many points with margins up to `level`, by Crank-Nicolson steps whose `stride` adapts.
 fn multiply(
-    model: &Surrogate,
+    model: (&PolynomialModel, &[f64]),
     design: &Design,
     mut now: Vec<Point>,
     level: f64,

@@ -5,11 +5,11 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::cost::Expansion;
-use super::space::{Kind, Space};
 use crate::design::Design;
 use crate::numeric::program::{Program, Row};
 use crate::numeric::trust;
+use crate::study::search::cost::Expansion;
+use crate::study::search::space::{Kind, Space};
 
 /// The constraint `margin + slope·step + tuning·(change of settings) >= 0`, scaled so that 1 is a large shortfall.
 #[derive(Clone)]
@@ -37,10 +37,6 @@ pub(crate) struct StepOrigin {
 }
 
 impl StepOrigin {
-    pub(crate) fn new(space: &Space, design: &Design, cost: Expansion) -> Self {
-        Self::stretched(space, design, cost, |_| 1.0)
-    }
-
     /// With the unit of each parameter's nominal this many times its span.
     pub(crate) fn stretched(space: &Space, design: &Design, cost: Expansion, stretch: impl Fn(usize) -> f64) -> Self {
         let (z, mut steps) = (space.coordinates(design), space.steps(design));
