@@ -196,7 +196,8 @@ impl Board {
         let passes = (0..samples).filter(|_| {
             for (i, part) in self.parts.iter().enumerate() {
                 let u = uniform();
-                let mu = if part.normal { (-2.0 * u.ln()).sqrt() * (TAU * uniform()).cos() / 3.0 } else { 2.0 * u - 1.0 };
+                let mu =
+                    if part.normal { (-2.0 * u.ln()).sqrt() * (TAU * uniform()).cos() / 3.0 } else { 2.0 * u - 1.0 };
                 x[i] = nominal[i] + tolerance[i] * mu * if part.relative { nominal[i].abs() } else { 1.0 };
             }
             (self.simulate)(&x, &mut responses);

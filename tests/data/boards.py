@@ -156,7 +156,11 @@ class Board:
         y = np.r_[ratios(np.r_[0, start]).min(), start]
         limits, rows = [(None, 3), *bounds.T], {"type": "ineq", "fun": ratios}
         logs = minimize(lambda y: -y[0], y, bounds=limits, constraints=rows, options={"maxiter": 500}).x[1:]
-        for power, blur, step in ((11, 0.2, 0.01), (14, 0.03, 0.002)):
+        return self.refine(logs, 0.01, 500)
+
+    def refine(self, logs, first_step, patience):
+        bounds = np.log([self.lowest[self.free], self.highest[self.free]])
+        for power, blur, step, tries in ((11, 0.2, first_step, patience), (14, 0.03, 0.002, 500)):
             mu = self.draws(power, 2)
 
             def loss(y, mu=mu, blur=blur):
@@ -164,7 +168,7 @@ class Board:
                 scores = (margins / self.spreads(margins)[:, None]).min(0)
                 return -logsumexp(log_ndtr(scores / blur)) + np.sum((y - y.clip(*bounds)) ** 2)
 
-            options = {"verbose": -9, "seed": 1, "maxfevals": 500 * len(logs), "tolfun": 1e-6}
+            options = {"verbose": -9, "seed": 1, "maxfevals": tries * len(logs), "tolfun": 1e-6}
             logs = cma.fmin2(loss, logs, step, options)[0].clip(*bounds)
         return self.design(logs)
 
@@ -173,8 +177,11 @@ def main():
     boards = json.loads(FILE.read_text())
     for name in sys.argv[1:] or boards:
         board = Board(name, boards[name])
-        middle = np.log(board.lowest[board.free] * board.highest[board.free]) / 2
-        found = [board.best(start) for start in (np.log(board.nominal[board.free]), middle)]
+        low, high = np.log([board.lowest[board.free], board.highest[board.free]])
+        starts = [np.log(board.nominal[board.free]), (low + high) / 2]
+        found = [board.best(start) for start in starts]
+        # A magnitude's mean and spread say little of its tail, so the sampled yield is given a second, bolder try.
+        found.append(board.refine(np.log(max(found, key=board.true_yield)[board.free]), 0.3, 3000))
         yields = [board.true_yield(nominal) for nominal in found]
         boards[name]["start_yield"] = round(board.true_yield(board.nominal), 4)
         boards[name]["best_yield"] = round(max(yields), 4)

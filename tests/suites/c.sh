@@ -16,3 +16,7 @@ for program in center kernels; do
     "${CC:-cc}" -std=c99 -pedantic $STRICT $program.c $(pkg-config --cflags --libs yieldcut) -o $program
 done
 ./kernels | diff - kernels.out
+
+"${CC:-cc}" -std=c99 -pedantic $STRICT -I"$ROOT/examples_c" "$ROOT/tests/c/bounds.c" \
+    $(pkg-config --cflags --libs yieldcut) -o bounds
+./bounds
