@@ -1,14 +1,16 @@
-/* Centers Karafin's band-pass filter, eight parts of 10% against seven specs, from an off-center start.
- * The circuit is a reconstruction; see circuits.h.
+/* Centers a board of 1% parts, and then Karafin's band-pass filter: eight parts of 10% against seven specs, from an
+ * off-center start. That circuit is a reconstruction; see circuits.h.
  *
  * Usage: demo [simulations]
  */
+#include "board.h"
 #include "karafin_report.h"
 
 int main(int argc, char **argv) {
     double nominal[K], tolerance[K], used, yield, interval[2];
     yc_design *start, *centered;
     yc_study *study;
+    const double board = center_board(argc > 1 ? argv[1] : NULL);
     karafin_start(nominal, tolerance);
     CHECK(yc_design_new(K, nominal, tolerance, &start));
     report("Before", start);
@@ -28,5 +30,5 @@ int main(int argc, char **argv) {
     yc_study_free(study);
     yc_design_free(centered);
     yc_design_free(start);
-    return yield >= 0.9 ? EXIT_SUCCESS : EXIT_FAILURE;
+    return board >= 0.99 && yield >= 0.9 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
