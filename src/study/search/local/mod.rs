@@ -54,6 +54,9 @@ const FEWEST_PER_TERM: usize = 2;
 /// This many slight gains make a climb.
 const CLIMB: f64 = 2.0;
 
+/// Centering on a model that takes more nominal nanoseconds than this for a point keeps its fine steps for the end.
+const DEAR: f64 = 1500.0;
+
 pub(super) struct End {
     /// The yield of the design on the last model.
     pub(super) value: Option<f64>,
@@ -108,7 +111,7 @@ pub(super) async fn run(
         context.simulate(&points).await?;
         nearby += batch;
         let left = context.remaining() - reserve;
-        let step = rounds.propose(context, left == 0).await?;
+        let step = rounds.propose(context, left == 0 || nearby > MOST_USEFUL).await?;
         if last.is_none() {
             super::begin(context, &rounds.design, step.from);
         }
@@ -220,9 +223,9 @@ impl<'a> Rounds<'a> {
         }
         let doubles_back =
             self.limits.turn(self.space, &self.design, &step.design) < 0.0 && step.gain < 2.0 * step.slight;
-        if self.detail == Detail::ROUGH
-            && (last || doubles_back || !step.flat && step.gain < ROUGH_NOISE * step.negligible)
-        {
+        let gains_little = doubles_back || !step.flat && step.gain < ROUGH_NOISE * step.negligible;
+        let affordable = self.merit.goal != Goal::Yield || surrogate.cost() < DEAR;
+        if self.detail == Detail::ROUGH && (last || gains_little && affordable) {
             self.detail = Detail::FINE;
             step = self.step(context, &surrogate).await?;
         }
