@@ -25,6 +25,7 @@ pub(super) async fn find(
     let usual = context.simulate(&outcome).await?;
     // Only a parameter that does nothing near its nominal is tried at values that may have no meaning.
     let mut suspects: Vec<usize> = (0..k).filter(|&i| design.width(i) > 0.0).collect();
+    let toleranced = suspects.len();
     for (reach, side) in [(&*design, 1.0), (&widest, -1.0), (&widest, 1.0)] {
         let value = |i: usize| {
             let (low, high) = design.distribution(i).extremes();
@@ -32,14 +33,12 @@ pub(super) async fn find(
         };
         let moved = |&i: &usize| outcome.iter().enumerate().map(move |(at, &x)| if at == i { value(i) } else { x });
         let responses = context.simulate(&suspects.iter().flat_map(moved).collect::<Vec<_>>()).await?;
-        let (lower, upper) = (context.specs.lower(), context.specs.upper());
-        let same =
-            |row: &[f64]| (0..m).all(|j| row[j] == usual[j] || (lower[j].is_infinite() && upper[j].is_infinite()));
+        let same = |row: &[f64]| context.specs.limits().all(|limit| row[limit.response] == usual[limit.response]);
         suspects =
             suspects.into_iter().zip(responses.chunks(m)).filter(|(_, row)| same(row)).map(|pair| pair.0).collect();
     }
     // If nothing has any effect, the outcome lies on a plateau.
-    if suspects.len() < (0..k).filter(|&i| design.width(i) > 0.0).count() {
+    if suspects.len() < toleranced {
         suspects.into_iter().for_each(|i| space.idle[i] = true);
         *design =
             with_tolerances(design, &space.limits, |i| if space.idle[i] { &widest } else { &*design }.tolerance()[i])?;

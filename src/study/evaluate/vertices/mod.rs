@@ -5,7 +5,7 @@ mod tuning;
 
 use std::sync::Arc;
 
-use crate::design::{Design, has_failed};
+use crate::design::{Design, Limit, has_failed};
 use crate::numeric::planes::WHOLE_RANGE;
 use crate::study::engine::StudyContext;
 use crate::{Error, Result};
@@ -32,16 +32,6 @@ pub(crate) fn unless_spent<T>(result: Halting<T>) -> Result<Option<T>> {
         Err(Halt::Spent) => Ok(None),
         Err(Halt::Error(error)) => Err(error),
     }
-}
-
-/// One finite limit of one response.
-#[derive(Clone, Copy)]
-pub(crate) struct Side {
-    pub(crate) response: usize,
-    pub(crate) sign: f64,
-    pub(crate) limit: f64,
-    /// The distance to the response's other limit.
-    pub(crate) window: f64,
 }
 
 /// A place in the tolerance box, usually a vertex, that follows the design as it changes.
@@ -81,7 +71,9 @@ impl Corner {
 
 #[derive(Clone)]
 pub(crate) struct VertexEvaluator {
-    pub(crate) sides: Vec<Side>,
+    pub(crate) sides: Vec<Limit>,
+    /// For each side, the distance to its response's other limit.
+    pub(crate) windows: Vec<f64>,
     pub(crate) tuned: Vec<usize>,
     /// For each side, about how much its margin changes across half the box.
     pub(crate) scales: Vec<f64>,
@@ -99,18 +91,16 @@ pub(crate) struct VertexEvaluator {
 
 impl VertexEvaluator {
     pub(crate) fn new(context: &StudyContext) -> Self {
-        let mut sides = Vec::new();
-        for (response, (&lower, &upper)) in context.specs.lower().iter().zip(context.specs.upper()).enumerate() {
-            let finite = [(1.0, lower), (-1.0, upper)].into_iter().filter(|(_, limit)| limit.is_finite());
-            sides.extend(finite.map(|(sign, limit)| Side { response, sign, limit, window: upper - lower }));
-        }
+        let specs = &context.specs;
+        let sides: Vec<Limit> = specs.limits().collect();
+        let windows = sides.iter().map(|side| specs.upper()[side.response] - specs.lower()[side.response]).collect();
         let (design, all) = (&context.design, 0..context.design.parameters());
         let tuned: Vec<usize> = all.clone().filter(|&i| design.tuning_range(i) > 0.0).collect();
         let moves = |i: usize| design.width(i) > 0.0 || design.bounds(i).0 < design.bounds(i).1;
         let varied = all.filter(|i| moves(*i) || tuned.contains(i)).collect();
         let (scales, noise) = (vec![1.0; sides.len()], vec![0.0; sides.len()]);
         let steps = vec![SHORT_STEP; design.parameters()];
-        Self { sides, tuned, scales, reserve: 0, noise, noise_share: 0.0, steps, varied }
+        Self { sides, windows, tuned, scales, reserve: 0, noise, noise_share: 0.0, steps, varied }
     }
 
     pub(crate) fn leaving(self, reserve: usize) -> Self {
@@ -132,8 +122,7 @@ impl VertexEvaluator {
 
     pub(crate) fn margins(&self, responses: &[f64]) -> Vec<f64> {
         let failed = has_failed(responses);
-        let margin = |side: &Side| side.sign * (responses[side.response] - side.limit);
-        self.sides.iter().map(|side| if failed { f64::NEG_INFINITY } else { margin(side) }).collect()
+        self.sides.iter().map(|side| if failed { f64::NEG_INFINITY } else { side.margin(responses) }).collect()
     }
 
     pub(crate) async fn margins_at(&self, context: &mut StudyContext, points: &[f64]) -> Halting<Vec<Vec<f64>>> {

@@ -4,7 +4,7 @@
 //! either may stand for the other there.
 
 use super::differences::{Difference, Outcome};
-use crate::design::{Specs, has_failed};
+use crate::design::{Limit, Specs, has_failed};
 
 /// A response is taken in logarithms if it is more than this many spreads from zero, and changes by less than this power
 /// of any nominal. One that is steeper is a small difference of larger things, as a gain near 0 dB is.
@@ -15,10 +15,7 @@ const FLOOR: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 struct Side {
-    response: usize,
-    /// 1 for a lower limit and -1 for an upper one.
-    sign: f64,
-    limit: f64,
+    limit: Limit,
     /// The least ratio to the limit whose logarithm is taken; `None` for a plain margin.
     floor: Option<f64>,
 }
@@ -36,17 +33,18 @@ impl Margins {
         deviation: impl Fn(usize) -> f64,
     ) -> Self {
         let sides = (0..specs.responses()).flat_map(|response| {
-            let limits = [(1.0, specs.lower()[response]), (-1.0, specs.upper()[response])];
-            let finite = limits.into_iter().filter(|(_, limit)| limit.is_finite());
             let value = middle.responses[response];
             let change = |difference: &Difference| (difference.responses[response] - value).abs();
             let spread =
                 differences.iter().map(|d| change(d) / d.distance * deviation(d.parameter)).fold(0.0, f64::hypot);
             let steepest = differences.iter().filter_map(|d| Some(change(d) / d.along?.1.abs())).fold(0.0, f64::max);
             let clear = value.abs() > (CLEAR_OF_ZERO * spread).max(steepest / STEEPEST)
-                && finite.clone().all(|(_, limit)| value / limit > 0.0 && (value / limit).is_normal());
+                && specs
+                    .limits_of(response)
+                    .map(|limit| value / limit.value)
+                    .all(|ratio| ratio > 0.0 && ratio.is_normal());
             let floor = move |limit: f64| clear.then(|| FLOOR * (value / limit).min(1.0));
-            finite.map(move |(sign, limit)| Side { response, sign, limit, floor: floor(limit) })
+            specs.limits_of(response).map(move |limit| Side { limit, floor: floor(limit.value) })
         });
         Self(sides.collect())
     }
@@ -56,7 +54,7 @@ impl Margins {
     }
 
     pub(super) fn response(&self, limit: usize) -> usize {
-        self.0[limit].response
+        self.0[limit].limit.response
     }
 
     /// Gives up the logarithm of a response that has been seen to bend.
@@ -66,7 +64,7 @@ impl Margins {
 
     /// NaN if the simulation failed.
     pub(super) fn of(&self, limit: usize, responses: &[f64]) -> f64 {
-        let Side { response, sign, limit, floor } = self.0[limit];
+        let Side { limit: Limit { response, sign, value: limit }, floor } = self.0[limit];
         let Some(floor) = floor else { return sign * (responses[response] - limit) };
         let ratio = responses[response] / limit;
         sign * limit * if ratio < floor { floor.ln() + ratio / floor - 1.0 } else { ratio.ln() }

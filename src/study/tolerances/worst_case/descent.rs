@@ -324,7 +324,7 @@ impl Descent {
     fn spare(&self, corner: &Corner, side: usize) -> f64 {
         let scale = self.evaluator.scales[side];
         self.evaluator.beyond_noise(side, corner.margins[side]) / scale
-            - self.aim * (self.evaluator.sides[side].window / scale).min(1.0)
+            - self.aim * (self.evaluator.windows[side] / scale).min(1.0)
     }
 
     fn shortfall(&self, corners: &[Corner]) -> f64 {
