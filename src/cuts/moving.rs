@@ -5,7 +5,7 @@
 
 use super::{LossGradient, cut_loss};
 use crate::design::Design;
-use crate::numeric::dot;
+use crate::numeric::{dot, largest_magnitude};
 use crate::quadratic::{Model, Models};
 use crate::{Caveat, Result, check};
 
@@ -204,7 +204,7 @@ fn crossing(values: [f64; 3]) -> f64 {
     if values[0] <= 0.0 || values[2] >= 0.0 {
         return f64::from(values[0] > 0.0);
     }
-    let size = values.iter().fold(0.0, |size, value| value.abs().max(size));
+    let size = largest_magnitude(values.iter());
     let [start, middle, end] = values.map(|value| value / size);
     let (slope, bend) = (4.0 * middle - 3.0 * start - end, 2.0 * (start + end) - 4.0 * middle);
     let root = (slope * slope - 4.0 * bend * start).max(0.0).sqrt();

@@ -14,7 +14,7 @@ pub(crate) mod trust;
 mod vector;
 
 pub(crate) use logs::{log_logistic, log_odds, log_sum, logistic};
-pub(crate) use vector::{dot, moved, norm, squared_distance};
+pub(crate) use vector::{dot, largest_magnitude, moved, norm, squared_distance};
 
 /// Seeded numbers for the tests of this folder, which lies below `sampling`.
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The setting at which the lowest of some planes is highest, by the simplex method (Dantzig, 1963).
 
-use super::dot;
+use super::{dot, largest_magnitude};
 
 /// A move that takes a knob from either end of its range, -1 or 1, to the other.
 pub(crate) const WHOLE_RANGE: f64 = 2.0;
@@ -45,7 +45,7 @@ impl Plane {
 /// The best setting within `radius` of `center` in each knob. A knob that gains nothing stays where it is.
 pub(crate) fn summit(planes: &[Plane], center: &[f64], radius: f64) -> Summit {
     let lowest = |setting: &[f64]| planes.iter().map(|plane| plane.at(setting)).fold(f64::INFINITY, f64::min);
-    let steepest = planes.iter().flat_map(|plane| &plane.slopes).fold(0.0, |most, slope| slope.abs().max(most));
+    let steepest = largest_magnitude(planes.iter().flat_map(|plane| &plane.slopes));
     if steepest < SMALLEST {
         return Summit { setting: center.to_vec(), height: lowest(center), weights: Vec::new() };
     }
@@ -91,7 +91,7 @@ pub(crate) fn summit(planes: &[Plane], center: &[f64], radius: f64) -> Summit {
 
 /// The length of a move as a radius counts it: that of the knob that moves most.
 pub(crate) fn distance(from: &[f64], to: &[f64]) -> f64 {
-    from.iter().zip(to).fold(0.0, |most, (a, b)| (a - b).abs().max(most))
+    largest_magnitude(from.iter().zip(to).map(|(a, b)| a - b))
 }
 
 /// Exchanges the variable of a column with that of a row.

@@ -2,6 +2,7 @@
 
 use super::Observations;
 use crate::design::Design;
+use crate::numeric::largest_magnitude;
 use crate::sampling::Sobol;
 
 /// Coordinates are cut off here, so that their powers stay finite.
@@ -92,7 +93,7 @@ impl Region {
 
 /// Without overflow or underflow; 0 if there are no values.
 fn root_mean_square(values: impl Iterator<Item = f64> + Clone) -> f64 {
-    let largest = values.clone().fold(0.0, |largest, value| value.abs().max(largest));
+    let largest = largest_magnitude(values.clone());
     if largest == 0.0 || largest.is_infinite() {
         return largest.min(f64::MAX);
     }

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::design::{Design, Distribution};
 use crate::error::ensure;
-use crate::numeric::dot;
+use crate::numeric::{dot, largest_magnitude};
 
 /// What a column of coefficients multiplies: `mu`, or for a lognormal parameter `x / nominal - 1`.
 #[derive(Clone, Debug)]
@@ -146,6 +146,6 @@ impl Rows {
 
 /// A power of two, which scales without rounding, that brings the largest magnitude near 1.
 fn power_of_two_to_unit(values: impl Iterator<Item = f64>) -> f64 {
-    let (_, exponent) = libm::frexp(values.fold(0.0, |largest, value| value.abs().max(largest)));
+    let (_, exponent) = libm::frexp(largest_magnitude(values));
     libm::ldexp(1.0, (-exponent).clamp(-1000, 1000))
 }

@@ -4,6 +4,7 @@ use super::fit::Fit;
 use super::trial::Trial;
 use crate::cuts::{Constraints, CutAt};
 use crate::design::Design;
+use crate::numeric::largest_magnitude;
 use crate::optimize::{Problem, Solution};
 use crate::{ErrorKind, Result, check};
 
@@ -72,7 +73,7 @@ impl Fit {
             });
             moves = found(least)?.map_or(moves, |least| least.x);
         }
-        Ok((design(&moves)?, moves.iter().fold(0.0, |length, step| step.abs().max(length))))
+        Ok((design(&moves)?, largest_magnitude(&moves)))
     }
 
     /// The yield that the models expect to gain within `radius` steps of the best so far.

@@ -7,7 +7,7 @@
 
 use crate::coroutine::{Coroutine, Port, Step};
 use crate::numeric::noise::{Gauge, forward_step, heading};
-use crate::numeric::{dot, moved, norm, squared_distance};
+use crate::numeric::{dot, largest_magnitude, moved, norm, squared_distance};
 use crate::sampling::Stream;
 
 /// No probability that a double can hold lies beyond this distance.
@@ -167,7 +167,7 @@ impl BoundarySearch {
         if falls.contains(&0.0) && self.finds_noise(point, margin).await? {
             falls = self.falls(point, margin).await?;
         }
-        let largest = falls.iter().fold(0.0, |largest, fall| fall.abs().max(largest));
+        let largest = largest_magnitude(&falls);
         let falls: Vec<f64> = falls.iter().map(|fall| fall / largest).collect();
         let length = norm(&falls);
         length

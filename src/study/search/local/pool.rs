@@ -22,6 +22,7 @@ pub(super) struct Pool {
     pub(super) blur: f64,
 }
 
+#[derive(Clone)]
 struct Point {
     scores: Vec<f64>,
     mu: Vec<f64>,
@@ -112,9 +113,7 @@ fn multiply(
     stride: &mut f64,
     random: &mut Stream,
 ) -> Vec<Point> {
-    now.extend(
-        now.iter().map(|p| Point { scores: p.scores.clone(), mu: p.mu.clone(), margin: p.margin }).collect::<Vec<_>>(),
-    );
+    now.extend_from_within(..);
     for _ in 0..3 {
         let kept = (1.0 - *stride * *stride).sqrt();
         let propose = |point: &Point| {

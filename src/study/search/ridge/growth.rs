@@ -6,7 +6,7 @@
 use super::differences::{Difference, Differencer, Outcome, Purpose, Site};
 use super::outcomes::Outcomes;
 use super::survey::Survey;
-use crate::numeric::{dot, moved, norm};
+use crate::numeric::{dot, largest_magnitude, moved, norm};
 use crate::study::engine::StudyContext;
 use crate::study::evaluate::vertices::Halting;
 
@@ -34,7 +34,7 @@ impl Survey {
                 let along =
                     |differences| self.margins.slopes(*limit, &self.middle, differences, moves.len())[1].clone();
                 let (long, short) = (along(&long), along(&self.differences));
-                let steepest = short.iter().fold(0.0, |most, slope| slope.abs().max(most));
+                let steepest = largest_magnitude(&short);
                 for a in (0..moves.len())
                     .filter(|&a| moves[a] != short_moves[a] && (long[a] - short[a]).abs() > BEND * steepest)
                 {

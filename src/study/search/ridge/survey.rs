@@ -9,7 +9,7 @@ use super::differences::{Difference, Differencer, Outcome, Purpose};
 use super::margins::Margins;
 use super::outcomes::Outcomes;
 use crate::design::has_failed;
-use crate::numeric::{moved, norm};
+use crate::numeric::{largest_magnitude, moved, norm};
 use crate::study::engine::StudyContext;
 use crate::study::evaluate::vertices::Halting;
 
@@ -88,7 +88,7 @@ impl Survey {
     pub(super) fn reblur(&mut self, differencer: &Differencer) {
         let mut blurs = vec![0.0; self.margins.count()];
         for cut in &self.model.cuts {
-            let least = LEAST_SPREAD * cut.drift.iter().fold(0.0, |most, slope| slope.abs().max(most));
+            let least = LEAST_SPREAD * largest_magnitude(&cut.drift);
             let spread = [if cut.spread > 0.0 { cut.spread } else { least }, cut.level.abs(), 1.0];
             let spread = spread.into_iter().find(|spread| spread.is_normal()).unwrap_or(1.0);
             let blur = (BLUR * spread).hypot(differencer.noise[self.margins.response(cut.limit)]);

@@ -4,7 +4,7 @@ use super::catalogue::{Catalogue, Choice};
 use super::tree::{Cut, Pass, Tree};
 use crate::Result;
 use crate::design::Design;
-use crate::numeric::logistic;
+use crate::numeric::{dot, logistic};
 use crate::study::search::local::YieldModel;
 use crate::study::search::space::Space;
 
@@ -155,9 +155,8 @@ impl<'a> Advisor<'a> {
                 .map(|g| found.d_tolerance[i] * (g.tolerance - tolerance[i]) / scale)
                 .collect::<Vec<f64>>()
         };
-        let along: f64 = slope.iter().zip(&touch).map(|(slope, y)| slope * y).sum();
         // Sharp log odds fall much faster than the smoothed slopes say, so only a small shortfall is believed.
-        let constant = (self.model.sharp(design) - self.odds).max(-0.5) / scale - along;
+        let constant = (self.model.sharp(design) - self.odds).max(-0.5) / scale - dot(&slope, &touch);
         if constant.is_finite() {
             let swing =
                 |i: usize| parts[i].grades.iter().map(|g| (g.tolerance - tolerance[i]).abs()).fold(0.0, f64::max);

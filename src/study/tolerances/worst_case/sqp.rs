@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::design::Design;
 use crate::numeric::program::{Program, Row};
-use crate::numeric::trust;
+use crate::numeric::{largest_magnitude, trust};
 use crate::study::search::cost::Expansion;
 use crate::study::search::space::{Kind, Space};
 
@@ -203,7 +203,7 @@ impl Sqp {
             multipliers: program.multipliers(),
             gain: self.penalty * (now - shortfall) - rise,
             shortfall,
-            length: step.iter().fold(0.0, |most, d| d.abs().max(most)),
+            length: largest_magnitude(step),
         })
     }
 
