@@ -5,6 +5,7 @@
 
 pub mod boards;
 pub mod circuits;
+pub mod minimax;
 
 use yieldcut::ffi::yc_last_error;
 
