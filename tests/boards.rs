@@ -74,6 +74,11 @@ fn a_small_budget_or_rounding_never_passes_for_the_best() {
 }
 
 #[test]
+fn steps_that_shrink_against_a_wall_show_no_optimum() {
+    shortfall("mirror", Some(200), 3, None);
+}
+
+#[test]
 #[ignore = "long: make acceptance"]
 fn every_board_ends_near_its_best_over_10_seeds() {
     for (name, budget) in NAMES.iter().flat_map(|name| [(name, Some(1200)), (name, None)]) {

@@ -98,7 +98,7 @@ pub(super) async fn find(
             break local;
         }
     };
-    let unexplored = space.is_narrow(&design, tried || !local.accurate)
+    let unexplored = space.is_narrow(&design, tried || !local.peaked)
         && local.value.is_none_or(|value| !verdict::is_ample(goal, value));
     let caveat = match ridge {
         _ if !space.runaways(&design).is_empty() => Some(Caveat::Stalled),

@@ -61,8 +61,8 @@ pub(super) struct End {
     /// The yield of the design on the last model.
     pub(super) value: Option<f64>,
     pub(super) caveat: Option<Caveat>,
-    /// Whether that model predicted every response closely.
-    pub(super) accurate: bool,
+    /// Whether that model predicted every response closely, and had a peak at the design on the scale of a first step.
+    pub(super) peaked: bool,
     /// Whether the rounds after the first gained much.
     pub(super) climbed: bool,
 }
@@ -92,7 +92,7 @@ pub(super) async fn run(
 ) -> Result<End> {
     let (k, usable) = (design.parameters(), context.remaining() - reserve);
     if usable + context.known().count() < k + 2 {
-        return Ok(End { value: None, caveat: Some(Caveat::BudgetSpent), accurate: false, climbed: false });
+        return Ok(End { value: None, caveat: Some(Caveat::BudgetSpent), peaked: false, climbed: false });
     }
     let (terms, given) = (quadratic_terms(k), context.used == 0);
     let mut rounds = Rounds::new(context, space, goal, design);
@@ -139,19 +139,15 @@ pub(super) async fn run(
             let near_enough = !lost && outlook < step.slight || super::verdict::is_ample(goal, step.value);
             let shown = settled || informed && near_enough;
             let caveat = (!shown).then_some(if left == 0 && !lost { Caveat::BudgetSpent } else { Caveat::Stalled });
-            return Ok(End {
-                value: Some(step.value),
-                caveat,
-                accurate: step.model.is_accurate(),
-                climbed: climbed > CLIMB,
-            });
+            let peaked = step.model.is_accurate() && rounds.is_peak(context, &step.model).await?;
+            return Ok(End { value: Some(step.value), caveat, peaked, climbed: climbed > CLIMB });
         }
         let (share, least) = if step.from < FAR { (3 * ROUNDS, k + 2) } else { (ROUNDS, k / 2 + 2) };
         batch = (usable / share).min((terms + 4 * k + 10) << calm.min(ROUNDS)).max(least);
         batch = if 2 * left < 3 * batch { left } else { batch };
         last = Some(step);
     }
-    Ok(End { value: last.map(|last| last.value), caveat: Some(Caveat::Stalled), accurate: false, climbed: true })
+    Ok(End { value: last.map(|last| last.value), caveat: Some(Caveat::Stalled), peaked: false, climbed: true })
 }
 
 /// The yield that one step from `design` would gain on a model of the simulations so far.
@@ -262,6 +258,14 @@ impl<'a> Rounds<'a> {
         let (negligible, slight) = (self.merit.negligible(step.before.odds), self.merit.slight(step.before.odds));
         let gain = self.merit.gain(step.before, step.after);
         Ok(Proposal { model, design, from: before, value, gain, negligible, slight, flat: steepest == 0.0 })
+    }
+
+    /// Whether `model` finds nothing to gain within the first move limits. Those in force may have shrunk about a wall
+    /// or a ridge until any gain is negligible.
+    async fn is_peak(&mut self, context: &mut StudyContext, model: &YieldModel) -> Result<bool> {
+        self.limits = MoveLimits::new(self.space, &self.design);
+        let step = self.step(context, model.surrogate()).await?;
+        Ok(step.gain < step.negligible)
     }
 
     fn take(&mut self, step: &Proposal) {

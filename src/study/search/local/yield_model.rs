@@ -111,6 +111,10 @@ impl YieldModel {
         Self { log_weights, ..Self::new(surrogate, detail, mu, &spreads, blur.max(detail.blurs[1])) }
     }
 
+    pub(super) fn surrogate(&self) -> &Arc<PolynomialModel> {
+        &self.surrogate
+    }
+
     pub(super) fn inflation(&self) -> f64 {
         self.inflation
     }

@@ -60,6 +60,9 @@ const TIMID: f64 = 1.6;
 /// for this share of a negligible gain.
 const COST_PROMISE: f64 = 0.2;
 const MOST_ROUNDS: usize = 100;
+/// Each step is judged by new cuts at a new price, so steps that all seem to gain can go round in a circle. This many
+/// together must show a gain too.
+const CIRCLE: usize = 5;
 /// Below these log odds a design is still far from its specs, where the growth of a spread does not matter.
 pub(super) const FAR: f64 = -4.0;
 /// With noise above this share of a spread, its growth cannot be measured well enough to show an optimum.
@@ -147,7 +150,7 @@ impl Ridge<'_> {
         self.differencer.gauge(context, &site).await?;
         let mut here = self.survey(context, site, middle, None).await?;
         super::begin(context, design, self.outcomes.real_yield(logistic(here.settled.before.odds)));
-        let (mut radius, mut lesson) = (FIRST_RADIUS, None);
+        let (mut radius, mut lesson, mut trail) = (FIRST_RADIUS, None, Vec::new());
         for _ in 0..MOST_ROUNDS {
             let Station { survey, settled, .. } = &mut here;
             if survey.unexplained {
@@ -165,9 +168,11 @@ impl Ridge<'_> {
                 self.learn(&last, &step, &here);
             }
             self.merit.unit = here.cost.unit();
-            let Some((next, step)) = self.advance(context, &here, &mut radius).await? else {
-                return Ok(self.verdict(&here, radius));
-            };
+            trail.push(here.settled.after);
+            let circles =
+                trail.iter().rev().nth(CIRCLE).is_some_and(|&then| self.merit.gain(then, here.settled.after) <= 0.0);
+            let advance = if circles { None } else { self.advance(context, &here, &mut radius).await? };
+            let Some((next, step)) = advance else { return Ok(self.verdict(&here, radius)) };
             lesson = Some((std::mem::replace(&mut here, next), step));
             *design = self.space.design(&here.settled.z)?;
             super::advance(
