@@ -91,28 +91,30 @@ impl Trial {
     fn finish(self, known: &Observations, specs: &Specs, rows: &Rows, responses: &[Response]) -> PolynomialModel {
         let Self { frame, sample: Sample { basis, .. }, mut columns, .. } = self;
         let (mut held_out, mut valid, mut at) = (Vec::new(), Vec::new(), 0);
-        for &(row, weight) in rows {
-            let mut score = f64::INFINITY;
+        let mut column_scores = vec![vec![f64::INFINITY; rows.len()]; columns.len()];
+        for (place, &(row, weight)) in rows.iter().enumerate() {
             if has_failed(known.responses(row)) {
                 valid.push(false);
             } else {
-                score = columns.iter().map(|column| column.score(at)).fold(score, f64::min);
+                column_scores.iter_mut().zip(&columns).for_each(|(scores, column)| scores[place] = column.score(at));
                 // A regression knows nothing of the values kept out of it.
                 let mut regressed = responses.iter().zip(&columns).filter(|pair| pair.1.regression.is_some());
                 valid.push(regressed.all(|(response, _)| response.holds[at] || !response.values[at].is_nan()));
                 at += 1;
             }
-            held_out.push(HeldOut { score, passes: specs.passes(known.responses(row)), weight });
+            let score = column_scores.iter().map(|scores| scores[place]).fold(f64::INFINITY, f64::min);
+            held_out.push(HeldOut { row, score, passes: specs.passes(known.responses(row)), weight });
         }
         if valid.contains(&false) {
             let column = sample(known, rows, &frame, basis.clone(), 1.0).classified(&valid, None);
             held_out.iter_mut().enumerate().for_each(|(row, held)| held.score = held.score.min(column.score(row)));
+            column_scores.push((0..rows.len()).map(|row| column.score(row)).collect());
             columns.push(column);
         }
         let coefficients = columns.iter().flat_map(|column| &column.coefficients).copied().collect();
         let coefficients = DMatrix::from_vec(basis.len(), columns.len(), coefficients);
         let limits = columns.into_iter().flat_map(|column| column.limits).collect();
-        PolynomialModel { frame, basis, responses: responses.len(), coefficients, limits, held_out }
+        PolynomialModel { frame, basis, responses: responses.len(), coefficients, limits, held_out, column_scores }
     }
 }
 

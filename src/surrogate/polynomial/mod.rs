@@ -49,6 +49,8 @@ impl FittedLimit {
 /// A fitted simulation, with the least score that a model fitted without it gives it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct HeldOut {
+    /// Its place among the observations.
+    pub(crate) row: usize,
     pub(crate) score: f64,
     pub(crate) passes: bool,
     pub(crate) weight: f64,
@@ -64,6 +66,8 @@ pub(crate) struct PolynomialModel {
     coefficients: DMatrix<f64>,
     limits: Vec<FittedLimit>,
     held_out: Vec<HeldOut>,
+    /// For each column, the score of each of those simulations by its limits alone.
+    column_scores: Vec<Vec<f64>>,
 }
 
 /// The terms of the quadratic that models a design with k parameters: (k + 1)(k + 2)/2, up to a cap.
@@ -79,6 +83,12 @@ impl PolynomialModel {
 
     pub(crate) fn held_out(&self) -> &[HeldOut] {
         &self.held_out
+    }
+
+    /// The scores of `held_out` by the limits of one response or, for `None`, by whether the simulation fails. A
+    /// failed simulation has an infinite score by every response.
+    pub(crate) fn held_out_by(&self, response: Option<usize>) -> &[f64] {
+        self.column_scores.get(response.unwrap_or(self.responses)).map_or(&[], |scores| scores)
     }
 
     /// Roughly the nanoseconds to draw and predict one point, from the sizes alone.
