@@ -3,7 +3,8 @@
 use super::guard::guard;
 use super::quadratic::models_ref;
 use super::{args, design_ref, yc_design, yc_status};
-use crate::sampling::{MAX_MODEL_SAMPLES, MAX_THREADS, Sampler};
+use crate::numeric::parallel::MAX_THREADS;
+use crate::sampling::{MAX_MODEL_SAMPLES, Sampler};
 
 /// The yield of `models[m][N]` about `center[k]` against `lower[m]` and `upper[m]` (each of these three optional),
 /// from 1 to 1e10 random outcomes of the design. Outputs, each optional: the `yield`, the ends `low` and `high` of

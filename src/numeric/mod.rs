@@ -7,6 +7,7 @@ mod logs;
 pub(crate) mod matrix;
 pub(crate) mod noise;
 pub(crate) mod normal;
+pub(crate) mod parallel;
 pub(crate) mod planes;
 pub(crate) mod program;
 pub(crate) mod ridge;

@@ -85,7 +85,7 @@ mod tests {
         let responses: Vec<f64> = fitted.chunks(3).flat_map(simulate).collect();
 
         let known = Observations::new(3, 2, fitted, &responses);
-        keeps_the_contract(&PolynomialModel::fit(&known, &specs, &Region::around(&design)), &specs, fresh);
+        keeps_the_contract(&PolynomialModel::fit(&known, &specs, &Region::around(&design), 1).unwrap(), &specs, fresh);
         let rows: Vec<_> = fitted.chunks(3).zip(responses.chunks(2)).collect();
         keeps_the_contract(&Trend::fit(&design, &specs.limits().collect::<Vec<_>>(), &rows), &specs, fresh);
     }

@@ -17,6 +17,7 @@ use super::{binomial_interval, mix};
 use crate::coroutine::lock;
 use crate::design::Design;
 use crate::error::ensure;
+use crate::numeric::parallel::{self, MAX_THREADS};
 use crate::quadratic::Models;
 use crate::{Result, check};
 use draw::{BLOCK, Generator, Row, Source};
@@ -24,8 +25,6 @@ use kernel::Kernel;
 
 /// The most samples of models in one call.
 pub(crate) const MAX_MODEL_SAMPLES: u64 = 10_000_000_000;
-/// The most threads.
-pub(crate) const MAX_THREADS: usize = 256;
 /// The samples drawn from one seed.
 const RUN: u64 = 256 * BLOCK as u64;
 
@@ -54,13 +53,7 @@ pub fn model_sample(
     seed: u64,
     threads: usize,
 ) -> Result<ModelYield> {
-    Sampler::new(design, models, lower, upper)?.run(samples, seed, threads, |helpers, work| {
-        std::thread::scope(|scope| {
-            // The calling thread does the share of any that cannot start.
-            (0..helpers).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, work)));
-            work();
-        });
-    })
+    Sampler::new(design, models, lower, upper)?.run(samples, seed, threads, parallel::spread)
 }
 
 pub(crate) struct Sampler<'a> {

@@ -1,16 +1,20 @@
 //! A study's settings.
 
 use super::{EstimateOptions, GravityOptions, MAX_SIMULATIONS, PorterOptions, ToleranceOptions};
+use crate::numeric::parallel::MAX_THREADS;
 use crate::{Result, check};
 
 /// Settings for every task. A task reads those that concern it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// The most simulations to ask for. By default the task chooses from the number of parameters.
     pub max_simulations: Option<usize>,
     /// The same seed gives the same result. The default is 0.
     pub seed: u64,
+    /// The most threads for the library's own work, from 1 to 256. They change no result, never run the simulator, and
+    /// are joined before each call returns. The default is 1, with which none is started.
+    pub threads: usize,
     /// For yield estimates.
     pub estimate: EstimateOptions,
     /// For centers of gravity.
@@ -21,12 +25,27 @@ pub struct Options {
     pub porter: PorterOptions,
 }
 
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            max_simulations: None,
+            seed: 0,
+            threads: 1,
+            estimate: EstimateOptions::default(),
+            gravity: GravityOptions::default(),
+            tolerances: ToleranceOptions::default(),
+            porter: PorterOptions::default(),
+        }
+    }
+}
+
 impl Options {
     /// Checks each setting on its own, for k parameters and m responses.
     pub(super) fn check(&self, k: usize, m: usize) -> Result<()> {
         if let Some(budget) = self.max_simulations {
             check::count("max_simulations", budget, 1, MAX_SIMULATIONS.min(super::MAX_STORED_VALUES / (k + m)))?;
         }
+        check::count("threads", self.threads, 1, MAX_THREADS)?;
         self.estimate.check()?;
         self.gravity.check()?;
         self.tolerances.check(k)?;

@@ -65,12 +65,12 @@ pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget
     if fitted <= k {
         return run.finish_plainly(context).await;
     }
-    let mut model = run.fit(context, &region);
+    let mut model = run.fit(context, &region)?;
     while let Some(batch) = run.next_batch(context, training) {
         if 2 * context.known().count() > 3 * fitted
             || run.batches.spent < LARGEST_BATCH && context.known().count() > fitted
         {
-            (model, fitted) = (run.fit(context, &region), context.known().count());
+            (model, fitted) = (run.fit(context, &region)?, context.known().count());
         }
         let pool = Pool::new(&model, design, m, batch, context.next_seed())?;
         let (spent, left) = (run.batches.spent, budget - run.batches.spent);
@@ -195,10 +195,11 @@ impl<'a> Run<'a> {
         Ok(self.estimate)
     }
 
-    fn fit(&mut self, context: &StudyContext, region: &Region) -> PolynomialModel {
-        let model = PolynomialModel::fit(&context.known().observations(), &context.specs, region);
+    fn fit(&mut self, context: &StudyContext, region: &Region) -> Result<PolynomialModel> {
+        let model =
+            PolynomialModel::fit(&context.known().observations(), &context.specs, region, context.options.threads)?;
         self.contributions = model.contributions(self.design);
-        model
+        Ok(model)
     }
 
     fn publish(&mut self, context: &StudyContext) {

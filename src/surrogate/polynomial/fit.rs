@@ -10,6 +10,7 @@ use super::response::Response;
 use super::{BLOCK, HeldOut, PolynomialModel, Region};
 use crate::design::{Specs, has_failed};
 use crate::numeric::matrix::transposed;
+use crate::{Result, check};
 
 /// The most terms of a model: a full quadratic in 51 parameters.
 pub(super) const MOST_MODEL_TERMS: usize = 1400;
@@ -33,7 +34,8 @@ struct Trial {
 
 impl PolynomialModel {
     /// Fits the known simulations, most closely in `region`. With too few it gives a poor model and large errors.
-    pub(crate) fn fit(known: &Observations, specs: &Specs, region: &Region) -> Self {
+    /// The fit and the predictions use up to `threads` threads, which change no result.
+    pub(crate) fn fit(known: &Observations, specs: &Specs, region: &Region, threads: usize) -> Result<Self> {
         let region = region.covering(known);
         let mut rows = region.select(known, MOST_ROWS);
         let (frame, m) = (Frame::new(region), specs.responses());
@@ -41,6 +43,7 @@ impl PolynomialModel {
         let most = MOST_MODEL_TERMS.min((1e4 / (m as f64).sqrt()) as usize).min(3 * rows.len());
         let terms = (3 * rows.len() / 2).min(SMALL_BASIS).max(rows.len() / 6).max(4 * quadratic / 3).min(most);
         rows.truncate((4 * terms).max((1_000_000 / m).min(1200)));
+        check_memory(rows.len(), terms.max(2 * variables + 1), m)?;
         let clean: Vec<_> = rows.iter().copied().filter(|&(row, _)| !has_failed(known.responses(row))).collect();
         let responses = read_responses(known, specs, &clean);
         let attempt = |frame: Frame, basis: Basis, optimism: f64| {
@@ -60,7 +63,7 @@ impl PolynomialModel {
             }
         }
         best.sample.refine(&responses, &mut best.columns);
-        best.finish(known, specs, &rows, &responses)
+        Ok(best.finish(known, specs, &rows, &responses, threads))
     }
 }
 
@@ -88,7 +91,14 @@ impl Trial {
     }
 
     /// Adds a column for the simulations that failed, if any did.
-    fn finish(self, known: &Observations, specs: &Specs, rows: &Rows, responses: &[Response]) -> PolynomialModel {
+    fn finish(
+        self,
+        known: &Observations,
+        specs: &Specs,
+        rows: &Rows,
+        responses: &[Response],
+        threads: usize,
+    ) -> PolynomialModel {
         let Self { frame, sample: Sample { basis, .. }, mut columns, .. } = self;
         let (mut held_out, mut valid, mut at) = (Vec::new(), Vec::new(), 0);
         let mut column_scores = vec![vec![f64::INFINITY; rows.len()]; columns.len()];
@@ -114,8 +124,27 @@ impl Trial {
         let coefficients = columns.iter().flat_map(|column| &column.coefficients).copied().collect();
         let coefficients = DMatrix::from_vec(basis.len(), columns.len(), coefficients);
         let limits = columns.into_iter().flat_map(|column| column.limits).collect();
-        PolynomialModel { frame, basis, responses: responses.len(), coefficients, limits, held_out, column_scores }
+        PolynomialModel {
+            frame,
+            basis,
+            responses: responses.len(),
+            coefficients,
+            limits,
+            held_out,
+            column_scores,
+            threads,
+        }
     }
+}
+
+/// Reserves the most that a fit holds at once, and gives it back: nalgebra aborts if it cannot allocate.
+fn check_memory(rows: usize, terms: usize, responses: usize) -> Result<()> {
+    let values = 4 * rows * terms + 9 * terms * terms + (7 * rows + 4 * terms) * responses;
+    let mut peak = Vec::<f64>::new();
+    check::reserve("the model's matrices", &mut peak, values)?;
+    // The compiler may remove an allocation that nothing uses.
+    std::hint::black_box(&mut peak);
+    Ok(())
 }
 
 fn points(known: &Observations, rows: &Rows) -> Vec<f64> {

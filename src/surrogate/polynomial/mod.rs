@@ -20,6 +20,7 @@ use nalgebra::DMatrix;
 use super::{CERTAIN, LOGIT_PER_SCORE, MarginModel, Observations, Region};
 use crate::design::Design;
 use crate::numeric::matrix::{column, product};
+use crate::numeric::{dot, parallel};
 use crate::sampling::Sobol;
 use basis::Basis;
 use fit::MOST_MODEL_TERMS;
@@ -68,6 +69,7 @@ pub(crate) struct PolynomialModel {
     held_out: Vec<HeldOut>,
     /// For each column, the score of each of those simulations by its limits alone.
     column_scores: Vec<Vec<f64>>,
+    threads: usize,
 }
 
 /// The terms of the quadratic that models a design with k parameters: (k + 1)(k + 2)/2, up to a cap.
@@ -159,6 +161,11 @@ impl MarginModel for PolynomialModel {
         margins
     }
 
+    fn margin(&self, point: &[f64], limit: usize) -> f64 {
+        let (limit, terms) = (&self.limits[limit], self.basis.evaluate(&self.frame.coordinates(point)));
+        limit.margin(dot(terms.as_slice(), column(&self.coefficients, self.column(limit))))
+    }
+
     fn gradient(&self, point: &[f64], limit: usize) -> Vec<f64> {
         let limit = &self.limits[limit];
         let coefficients = column(&self.coefficients, self.column(limit));
@@ -179,14 +186,14 @@ impl MarginModel for PolynomialModel {
     fn scores(&self, points: &[f64]) -> Vec<f64> {
         let k = self.frame.parameters();
         let mut scores = vec![CERTAIN; points.len() / k];
-        for (points, scores) in points.chunks(BLOCK * k).zip(scores.chunks_mut(BLOCK)) {
+        parallel::map(self.threads, points.chunks(BLOCK * k).zip(scores.chunks_mut(BLOCK)), |(points, scores)| {
             let predicted = self.predict(points);
             for limit in &self.limits {
                 for (score, &y) in scores.iter_mut().zip(column(&predicted, self.column(limit))) {
                     *score = score.min(limit.margin(y) / limit.error);
                 }
             }
-        }
+        });
         scores
     }
 }

@@ -116,8 +116,13 @@ mod tests {
             points.chunks(3).flat_map(|x| [(x[0] * x[1] / 2.0).sin() + x[2], x[0] / x[2]]).collect();
         for (lower, upper) in [([2.5, 4.0], [3.0, 5.0]), ([0.5, 1.5], [1.2, 2.4]), ([-0.5, 0.5], [2.5, 4.0])] {
             let specs = Specs::new(&lower, &upper).unwrap();
-            let model =
-                PolynomialModel::fit(&Observations::new(3, 2, &points, &responses), &specs, &Region::around(&design));
+            let model = PolynomialModel::fit(
+                &Observations::new(3, 2, &points, &responses),
+                &specs,
+                &Region::around(&design),
+                1,
+            )
+            .unwrap();
             let found = model.smoothed_yield(&design, &mu, None, &vec![0.1; model.limits().len()], true);
             let gradient = [found.d_nominal, found.d_tolerance].concat();
             let largest = gradient.iter().fold(0.0, |largest, slope| slope.abs().max(largest));

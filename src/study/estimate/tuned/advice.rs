@@ -1,6 +1,7 @@
 //! The setting that a model expects to be an outcome's best.
 
 use super::Knobs;
+use crate::Result;
 use crate::design::Design;
 use crate::numeric::planes::{Plane, Summit, distance, summit};
 use crate::numeric::trust;
@@ -28,7 +29,7 @@ pub(super) struct Adviser<'a> {
 }
 
 impl<'a> Adviser<'a> {
-    pub(super) fn new(context: &StudyContext, design: &Design, knobs: &'a Knobs) -> Self {
+    pub(super) fn new(context: &StudyContext, design: &Design, knobs: &'a Knobs) -> Result<Self> {
         let mut region = Region::around(design);
         knobs.0.iter().for_each(|&(i, range)| region.scale[i] = region.scale[i].hypot(SETTING_DEVIATION * range));
         let tuned = knobs.0.len();
@@ -37,8 +38,9 @@ impl<'a> Adviser<'a> {
             Sobol::new(0).point(index, setting);
             setting.iter_mut().for_each(|t| *t = (STRETCH * (2.0 * *t - 1.0)).clamp(-1.0, 1.0));
         }
-        let model = PolynomialModel::fit(&context.known().observations(), &context.specs, &region);
-        Self { model: Box::new(model), knobs, settings }
+        let model =
+            PolynomialModel::fit(&context.known().observations(), &context.specs, &region, context.options.threads)?;
+        Ok(Self { model: Box::new(model), knobs, settings })
     }
 
     /// The setting, and whether the model is sure that even it fails.

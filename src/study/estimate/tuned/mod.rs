@@ -75,7 +75,7 @@ pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget
     let scaled = Arc::new(scaled);
     let mut run = Run { design, knobs: &knobs, spared, stream, counts: Counts::new(m), scaled, hint: None };
 
-    let (mut adviser, mut fitted) = (Adviser::new(context, design, &knobs), context.known().count());
+    let (mut adviser, mut fitted) = (Adviser::new(context, design, &knobs)?, context.known().count());
     // The simulations for each outcome, and the share that needed a search: guesses, then as batches have shown.
     let (mut cost, mut doubt) = (search_cost as f64, 0.0);
     loop {
@@ -86,7 +86,8 @@ pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget
             return Ok(estimate);
         }
         let rival = (doubt > TOO_DOUBTFUL && context.known().count() > 2 * fitted)
-            .then(|| Adviser::new(context, design, &knobs));
+            .then(|| Adviser::new(context, design, &knobs))
+            .transpose()?;
         let affordable = (BATCH_SHARE * left.saturating_sub(search_cost) as f64 / cost) as usize;
         let most = if rival.is_some() { TRIAL } else { done.max(TRIAL) };
         let count = affordable.min(most).min(BATCH_VALUES / (k + m) / knobs.0.len()).max(1);

@@ -202,9 +202,15 @@ impl<'a> Rounds<'a> {
     /// harm it is taken back first.
     async fn propose(&mut self, context: &mut StudyContext, last: bool) -> Result<Proposal> {
         let fit = |rounds: &Self, context: &StudyContext| {
-            Arc::new(PolynomialModel::fit(&context.known().observations(), &context.specs, &rounds.region()))
+            PolynomialModel::fit(
+                &context.known().observations(),
+                &context.specs,
+                &rounds.region(),
+                context.options.threads,
+            )
+            .map(Arc::new)
         };
-        let mut surrogate = fit(self, context);
+        let mut surrogate = fit(self, context)?;
         let mut step = self.step(context, &surrogate).await?;
         if let Some((previous, from, promised)) = self.promise.take()
             && promised - from > BOLD
@@ -213,7 +219,7 @@ impl<'a> Rounds<'a> {
             self.limits.narrow();
             if step.from < HARMFUL * from - BOLD {
                 self.design = previous;
-                surrogate = fit(self, context);
+                surrogate = fit(self, context)?;
             }
             step = self.step(context, &surrogate).await?;
         }
@@ -294,7 +300,7 @@ pub(crate) fn model_near(
     design: &Design,
     loss: f64,
     detail: Detail,
-) -> YieldModel {
+) -> Result<YieldModel> {
     model_across(context, space, design, design, loss, detail)
 }
 
@@ -306,10 +312,11 @@ pub(crate) fn model_across(
     design: &Design,
     loss: f64,
     detail: Detail,
-) -> YieldModel {
+) -> Result<YieldModel> {
     let region = MoveLimits::new(space, wider).scatter(space, wider, 1.0).region(wider, loss);
-    let surrogate = PolynomialModel::fit(&context.known().observations(), &context.specs, &region);
-    YieldModel::stratified(Arc::new(surrogate), design, loss, detail, context.next_seed())
+    let surrogate =
+        PolynomialModel::fit(&context.known().observations(), &context.specs, &region, context.options.threads)?;
+    Ok(YieldModel::stratified(Arc::new(surrogate), design, loss, detail, context.next_seed()))
 }
 
 /// Simulates `count` outcomes about `design` for the next model, half of them where the `last` is most in doubt.

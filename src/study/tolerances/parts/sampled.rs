@@ -79,12 +79,13 @@ impl Trials<'_> {
         let (catalogue, space, allowed) = (self.catalogue, self.space, self.allowed);
         local::train(context, space, wider, (2 * self.batch).min(context.remaining() / 4), None).await?;
         let mut inner = catalogue.anchor.clone();
-        let mut home = local::model_near(context, space, &inner, allowed, Detail::FAIR);
+        let mut home = local::model_near(context, space, &inner, allowed, Detail::FAIR)?;
         let (mut caveat, mut stage, mut misses) = (Some(Caveat::BudgetSpent), 0, 0);
         while stage < BENEFITS.len() && context.remaining() >= (self.batch + 2 * self.size).max(1) {
             let ceiling = self.best.as_ref().map_or(f64::INFINITY, |best| catalogue.price(&best.grades));
-            let across =
-                (stage == 1).then(|| local::model_across(context, space, wider, &inner, allowed, Detail::FAIR));
+            let across = (stage == 1)
+                .then(|| local::model_across(context, space, wider, &inner, allowed, Detail::FAIR))
+                .transpose()?;
             let model = across.as_ref().unwrap_or(&home);
             let mut advisor = Advisor::new(catalogue, space, model, &inner, log_odds(allowed) - BENEFITS[stage]);
             let (found, whole) = advisor.cheapest(ceiling, &self.tried, self.best.as_ref())?;
@@ -97,7 +98,7 @@ impl Trials<'_> {
             };
             misses += 1;
             if let Some(design) = self.examine(context, choice, model).await? {
-                (home, inner) = (local::model_near(context, space, &design, allowed, Detail::FAIR), design);
+                (home, inner) = (local::model_near(context, space, &design, allowed, Detail::FAIR)?, design);
                 (caveat, stage, misses) = (Some(Caveat::BudgetSpent), 0, 0);
             }
         }
@@ -122,7 +123,7 @@ impl Trials<'_> {
         }
         let design = catalogue.design(&choice)?;
         local::train(context, self.space, &design, self.batch, Some(model)).await?;
-        let own = local::model_near(context, self.space, &design, self.allowed, Detail::FINE);
+        let own = local::model_near(context, self.space, &design, self.allowed, Detail::FINE)?;
         if own.sharp(&design) < log_odds(self.allowed) - OWN_BENEFIT {
             return Ok(None);
         }

@@ -56,7 +56,7 @@ async fn calibrate(
 ) -> Result<usize> {
     // The odds that the simulator has over the model's.
     let (mut offset, mut aim) = (0.0, allowed);
-    let mut model = model_near(context, space, design, allowed, Detail::FINE);
+    let mut model = model_near(context, space, design, allowed, Detail::FINE)?;
     for _ in 0..MOST_CHECKS {
         *design = model.level(space, design, log_odds(aim) - offset)?;
         let check = (size / 2).min(context.remaining() - size);
@@ -76,7 +76,7 @@ async fn calibrate(
             - (SAFETY * deviation + (LEVELLING.0 * allowed).min(LEVELLING.1))
                 .min(MOST_SAFETY * allowed.min(1.0 - allowed));
         // The estimate's simulations also make a better model, to which only its remaining error is added.
-        model = model_near(context, space, design, allowed, Detail::EXACT);
+        model = model_near(context, space, design, allowed, Detail::EXACT)?;
         let expected = logistic(-model.sharp(design) - offset);
         let agrees = (found.loss - expected).abs() <= SURPRISE * found.deviation;
         if !agrees {
