@@ -1,23 +1,34 @@
 //! Dense matrices, where nalgebra's own routines are slow.
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 
+use super::parallel;
+
+/// The rows that are worked on together.
+pub(super) const ROWS: usize = 128;
+
+#[inline(always)]
 pub(crate) fn column(matrix: &DMatrix<f64>, j: usize) -> &[f64] {
     &matrix.as_slice()[j * matrix.nrows()..][..matrix.nrows()]
 }
 
-/// `a * b`. For few columns nalgebra leaves its fast kernel for a scalar loop, which this one beats.
-pub(crate) fn product(a: &DMatrix<f64>, b: &DMatrix<f64>) -> DMatrix<f64> {
-    if b.ncols() > 5 || a.is_empty() {
-        return a * b;
+/// Hands `work` each block of rows, with its part of each column. The last come first: in a lower triangle they take
+/// longest.
+pub(crate) fn by_rows(
+    matrix: &mut DMatrix<f64>,
+    threads: usize,
+    work: impl Fn(Range<usize>, &mut [&mut [f64]]) + Sync,
+) {
+    let (rows, columns) = matrix.shape();
+    let mut blocks: Vec<Vec<&mut [f64]>> = (0..rows.div_ceil(ROWS)).map(|_| Vec::with_capacity(columns)).collect();
+    for column in matrix.as_mut_slice().chunks_exact_mut(rows.max(1)) {
+        blocks.iter_mut().zip(column.chunks_mut(ROWS)).for_each(|(block, part)| block.push(part));
     }
-    let mut result = vec![0.0; a.nrows() * b.ncols()];
-    for (j, sums) in result.chunks_exact_mut(a.nrows()).enumerate() {
-        for (t, &scale) in column(b, j).iter().enumerate() {
-            sums.iter_mut().zip(column(a, t)).for_each(|(sum, entry)| *sum += scale * entry);
-        }
-    }
-    DMatrix::from_vec(a.nrows(), b.ncols(), result)
+    parallel::map(threads, blocks.iter_mut().enumerate().rev(), |(at, block)| {
+        work(at * ROWS..rows.min((at + 1) * ROWS), block)
+    });
 }
 
 /// In strips, since nalgebra's own transpose misses the cache on every entry of a large matrix.

@@ -3,12 +3,14 @@
 mod active_set;
 pub(crate) mod bfgs;
 pub(crate) mod blend;
+pub(crate) mod lanes;
 mod logs;
 pub(crate) mod matrix;
 pub(crate) mod noise;
 pub(crate) mod normal;
 pub(crate) mod parallel;
 pub(crate) mod planes;
+pub(crate) mod product;
 pub(crate) mod program;
 pub(crate) mod ridge;
 pub(crate) mod trust;

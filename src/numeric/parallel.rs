@@ -31,6 +31,13 @@ pub(crate) fn spread_by(spread: Spread) {
     SPREAD.set(spread);
 }
 
+/// As many of `threads` as work of so many nominal nanoseconds repays.
+pub(crate) fn worthwhile(threads: usize, nanoseconds: f64) -> usize {
+    /// A few times what it takes to start and join a thread.
+    const LEAST_SHARE: f64 = 1.5e5;
+    threads.min((nanoseconds / LEAST_SHARE) as usize).max(1)
+}
+
 /// The result of `work` on each piece, in order, from up to `threads` threads. With 1 none is started.
 pub(crate) fn map<P, R: Send>(
     threads: usize,

@@ -1,20 +1,27 @@
 //! Weighted ridge regression: `c = (XᵀWX + diag(penalty))⁻¹ XᵀWy`, with the leverages that give leave-one-out
 //! residuals without refitting (Allen, 1974).
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 
-use super::matrix::{column, product, transposed};
+use super::lanes::{add_scaled, vectorised};
+use super::matrix::{ROWS, column, transposed};
+use super::parallel;
+use super::product::{Left, MULTIPLY_ADD, Product, Shape};
 
 /// The share of each diagonal entry added to it, which keeps the factor accurate when terms are dependent.
 const JITTER: f64 = 1e-10;
+/// A matrix up to this size is not split in halves: a column is two of the widest vectors.
+const SMALL: usize = 16;
 
 /// The normal equations of one set of weights, which any number of responses and penalties can share.
 pub(crate) struct Equations<'a> {
     terms: &'a DMatrix<f64>,
     weights: &'a [f64],
-    /// XᵀW.
-    weighted: DMatrix<f64>,
+    /// The lower triangle of XᵀWX.
     gram: DMatrix<f64>,
+    threads: usize,
 }
 
 /// An upper triangular U such that U Uᵀ is the inverse of the penalised matrix.
@@ -22,97 +29,120 @@ pub(crate) struct Factor(DMatrix<f64>);
 
 impl<'a> Equations<'a> {
     /// `terms` has a row for each weight.
-    pub(crate) fn new(terms: &'a DMatrix<f64>, weights: &'a [f64]) -> Self {
-        let mut weighted = transposed(terms);
-        for (row, weight) in weighted.as_mut_slice().chunks_exact_mut(terms.ncols()).zip(weights) {
-            row.iter_mut().for_each(|term| *term *= weight);
-        }
-        Self { terms, weights, gram: &weighted * terms, weighted }
+    pub(crate) fn new(terms: &'a DMatrix<f64>, weights: &'a [f64], threads: usize) -> Self {
+        let gram = Product(Left::Transposed(terms, Some(weights)), terms, Shape::LowerResult).compute(threads);
+        Self { terms, weights, gram, threads }
     }
 
     /// XᵀWy for each column y.
-    pub(crate) fn right_side(&self, targets: &DMatrix<f64>) -> DMatrix<f64> {
-        product(&self.weighted, targets)
+    pub(crate) fn right_side(&self, targets: &DMatrix<f64>, threads: usize) -> DMatrix<f64> {
+        Product(Left::Transposed(self.terms, Some(self.weights)), targets, Shape::Full).compute(threads)
     }
 
     pub(crate) fn factor(&self, penalties: &[f64]) -> Factor {
-        let mut matrix = self.gram.clone();
-        let floors: Vec<f64> = penalties.iter().enumerate().map(|(t, p)| p + JITTER * matrix[(t, t)]).collect();
-        floors.iter().enumerate().for_each(|(t, floor)| matrix[(t, t)] += floor);
-        Factor(inverse_factor(matrix, &floors))
+        let floors: Vec<f64> = penalties.iter().enumerate().map(|(t, p)| p + JITTER * self.gram[(t, t)]).collect();
+        let (p, mut factor) = (floors.len(), vec![0.0; self.gram.len()]);
+        invert(&self.gram, &floors, (&mut factor, p), self.threads);
+        Factor(DMatrix::from_vec(p, p, factor))
     }
 
     /// How far each row pulls its own fitted value, from 0 to just under 1.
     pub(crate) fn leverages(&self, factor: &Factor) -> Vec<f64> {
-        let squares = row_squares(&(self.terms * &factor.0));
-        squares.iter().zip(self.weights).map(|(square, weight)| (square * weight).min(1.0 - 1e-9)).collect()
+        let (n, p) = self.terms.shape();
+        let threads = parallel::worthwhile(self.threads, 0.5 * MULTIPLY_ADD * n as f64 * (p * p) as f64);
+        let squares = parallel::map(threads, (0..n).step_by(ROWS), |first| {
+            let rows = first..n.min(first + ROWS);
+            let mut block = vec![0.0; rows.len() * p];
+            let mut columns: Vec<&mut [f64]> = block.chunks_exact_mut(rows.len()).collect();
+            Product(Left::Plain(self.terms), &factor.0, Shape::UpperRight).add_rows(rows.clone(), &mut columns);
+            row_squares(&block, rows.len())
+        });
+        squares.iter().flatten().zip(self.weights).map(|(square, weight)| (square * weight).min(1.0 - 1e-9)).collect()
     }
 }
 
 impl Factor {
-    pub(crate) fn solve(&self, right_side: &DMatrix<f64>) -> DMatrix<f64> {
-        product(&self.0, &product(&transposed(&self.0), right_side))
+    pub(crate) fn solve(&self, right_side: &DMatrix<f64>, threads: usize) -> DMatrix<f64> {
+        let half = Product(Left::Transposed(&self.0, None), right_side, Shape::LowerLeft).compute(threads);
+        Product(Left::Plain(&self.0), &half, Shape::UpperLeft).compute(threads)
     }
 
     /// The diagonal of the inverse.
     pub(crate) fn variances(&self) -> Vec<f64> {
-        row_squares(&self.0)
+        row_squares(self.0.as_slice(), self.0.nrows())
     }
 }
 
 /// What a fit without the row would have predicted for it.
+#[inline(always)]
 pub(crate) fn held_out(target: f64, fitted: f64, leverage: f64) -> f64 {
     target - (target - fitted) / (1.0 - leverage)
 }
 
-fn row_squares(matrix: &DMatrix<f64>) -> Vec<f64> {
-    let mut sums = vec![0.0; matrix.nrows()];
-    for j in 0..matrix.ncols() {
-        sums.iter_mut().zip(column(matrix, j)).for_each(|(sum, entry)| *sum += entry * entry);
-    }
+fn row_squares(columns: &[f64], rows: usize) -> Vec<f64> {
+    let mut sums = vec![0.0; rows];
+    vectorised(
+        #[inline(always)]
+        || {
+            for column in columns.chunks_exact(rows) {
+                for (sum, entry) in sums.iter_mut().zip(column) {
+                    *sum += entry * entry;
+                }
+            }
+        },
+    );
     sums
 }
 
-fn block(matrix: &DMatrix<f64>, rows: std::ops::Range<usize>, columns: std::ops::Range<usize>) -> DMatrix<f64> {
-    let mut entries = Vec::with_capacity(rows.len() * columns.len());
-    columns.clone().for_each(|j| entries.extend_from_slice(&column(matrix, j)[rows.clone()]));
-    DMatrix::from_vec(rows.len(), columns.len(), entries)
+/// A copy of part of a matrix whose columns lie `stride` apart.
+fn block(entries: &[f64], stride: usize, rows: Range<usize>, columns: Range<usize>) -> DMatrix<f64> {
+    let mut copy = Vec::with_capacity(rows.len() * columns.len());
+    columns.clone().for_each(|j| copy.extend_from_slice(&entries[j * stride..][rows.clone()]));
+    DMatrix::from_vec(rows.len(), columns.len(), copy)
 }
 
-/// By halves, so that nearly all the work is in matrix products. In exact arithmetic no pivot is below its floor.
-fn inverse_factor(mut matrix: DMatrix<f64>, floors: &[f64]) -> DMatrix<f64> {
+/// Writes the [`Factor`] of the leading lower triangle of `matrix`, with `floors` added to its diagonal, over zeros whose
+/// columns lie `stride` apart. It goes by halves, so that nearly all the work is in matrix products.
+fn invert(matrix: &DMatrix<f64>, floors: &[f64], (factor, stride): (&mut [f64], usize), threads: usize) {
     let p = floors.len();
-    let mut factor = vec![0.0; p * p];
-    if p <= 16 {
-        let entries = matrix.as_mut_slice();
-        factor.iter_mut().step_by(p + 1).for_each(|entry| *entry = 1.0);
-        for t in 0..p {
-            let pivot = entries[t * p + t].max(floors[t]);
-            for j in t + 1..p {
-                let ratio = entries[t * p + j] / pivot;
-                (j..p).for_each(|i| entries[j * p + i] -= ratio * entries[t * p + i]);
-                (0..=t).for_each(|i| factor[j * p + i] -= ratio * factor[t * p + i]);
+    if p <= SMALL {
+        return invert_small(matrix, floors, (factor, stride));
+    }
+    let half = (p / 2).next_multiple_of(SMALL);
+    invert(matrix, &floors[..half], (factor, stride), threads);
+    let first = block(factor, stride, 0..half, 0..half);
+    let [below, mut remainder] =
+        [0..half, half..p].map(|columns| block(matrix.as_slice(), matrix.nrows(), half..p, columns));
+    let below = Product(Left::Plain(&below), &first, Shape::UpperRight).compute(threads);
+    let beside = -transposed(&below);
+    Product(Left::Plain(&below), &beside, Shape::LowerResult).add_to(&mut remainder, threads);
+    invert(&remainder, &floors[half..], (&mut factor[half * stride + half..], stride), threads);
+    let second = block(factor, stride, half..p, half..p);
+    let corner = Product(Left::Plain(&first), &beside, Shape::UpperLeft).compute(threads);
+    let corner = Product(Left::Plain(&corner), &second, Shape::UpperRight).compute(threads);
+    (half..p).for_each(|j| factor[j * stride..][..half].copy_from_slice(column(&corner, j - half)));
+}
+
+/// The same by elimination. In exact arithmetic no pivot is below its floor.
+fn invert_small(matrix: &DMatrix<f64>, floors: &[f64], (factor, stride): (&mut [f64], usize)) {
+    let (p, mut lower, mut upper) = (floors.len(), [[0.0; SMALL]; SMALL], [[0.0; SMALL]; SMALL]);
+    for t in 0..p {
+        lower[t][t..p].copy_from_slice(&column(matrix, t)[t..p]);
+        (lower[t][t], upper[t][t]) = (lower[t][t] + floors[t], 1.0);
+    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for t in 0..p {
+                let (pivot, below, above) = (lower[t][t].max(floors[t]), lower[t], upper[t]);
+                for j in t + 1..p {
+                    add_scaled(&mut lower[j], -below[j] / pivot, &below);
+                    add_scaled(&mut upper[j], -below[j] / pivot, &above);
+                }
+                add_scaled(&mut factor[t * stride..][..=t], pivot.sqrt().recip(), &above);
             }
-            factor[t * p..][..=t].iter_mut().for_each(|entry| *entry /= pivot.sqrt());
-        }
-        return DMatrix::from_vec(p, p, factor);
-    }
-    let half = p / 2;
-    let first = inverse_factor(block(&matrix, 0..half, 0..half), &floors[..half]);
-    let below = block(&matrix, half..p, 0..half) * &first;
-    let (mut remainder, beside) = (block(&matrix, half..p, half..p), transposed(&below));
-    remainder.gemm(-1.0, &below, &beside, 1.0);
-    let second = inverse_factor(remainder, &floors[half..]);
-    let corner = -(&first * beside * &second);
-    for (j, entries) in factor.chunks_exact_mut(p).enumerate() {
-        if j < half {
-            entries[..half].copy_from_slice(column(&first, j));
-        } else {
-            entries[..half].copy_from_slice(column(&corner, j - half));
-            entries[half..].copy_from_slice(column(&second, j - half));
-        }
-    }
-    DMatrix::from_vec(p, p, factor)
+        },
+    );
 }
 
 #[cfg(test)]
@@ -126,9 +156,9 @@ mod tests {
         let (terms, targets) =
             (DMatrix::from_fn(90, 41, |_, _| stream.normal()), DMatrix::from_fn(90, 1, |i, _| i as f64));
         let weights: Vec<f64> = (0..90).map(|_| stream.uniform()).collect();
-        let equations = Equations::new(&terms, &weights);
+        let equations = Equations::new(&terms, &weights, 1);
         let factor = equations.factor(&[0.3; 41]);
-        let fitted = &terms * factor.solve(&equations.right_side(&targets));
+        let fitted = &terms * factor.solve(&equations.right_side(&targets, 1), 1);
         let without = DMatrix::from_fn(90, 90, |i, j| if i == j && i != 7 { weights[i] } else { 0.0 });
         let matrix = terms.transpose() * &without * &terms + DMatrix::identity(41, 41) * 0.3;
         let expected = &terms * matrix.lu().solve(&(terms.transpose() * without * &targets)).unwrap();

@@ -6,7 +6,7 @@ mod region;
 mod trend;
 
 pub(crate) use observations::Observations;
-pub(crate) use polynomial::{HeldOut, PolynomialModel, Smoothed, quadratic_terms};
+pub(crate) use polynomial::{HeldOut, PolynomialModel, Shifts, Smoothed, quadratic_terms};
 pub(crate) use region::Region;
 pub(crate) use trend::Trend;
 

@@ -1,5 +1,7 @@
 //! One step of any search: the design of best merit on a model of the yield, within a box.
 
+use std::cell::RefCell;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::cost::CostModel;
@@ -9,14 +11,45 @@ use crate::numeric::bfgs::{self, Effort};
 /// The most times that a step is solved again with a better price on its yield. Each cuts the error about tenfold.
 const MOST_PRICINGS: usize = 5;
 
+/// Log odds and their gradient.
+type Odds = (f64, Vec<f64>);
+
 /// The log odds of the yield as a function of a space's coordinates.
 pub(crate) trait OddsModel {
-    /// With their gradient; `None` where there is no design.
-    fn odds(&self, z: &[f64]) -> Option<(f64, Vec<f64>)>;
+    /// `None` where there is no design.
+    fn odds(&self, z: &[f64]) -> Option<Odds>;
 
     /// A guess of minus their Hessian, if the model has one.
     fn stiffness(&self, _z: &[f64]) -> Option<DMatrix<f64>> {
         None
+    }
+}
+
+/// A model that is asked only once about each point. A step comes back to its start and to its end several times.
+pub(crate) struct Remembered<'a, M> {
+    model: &'a M,
+    answers: RefCell<Vec<(Vec<f64>, Option<Odds>)>>,
+}
+
+impl<'a, M> Remembered<'a, M> {
+    pub(crate) fn new(model: &'a M) -> Self {
+        Self { model, answers: RefCell::default() }
+    }
+}
+
+impl<M: OddsModel> OddsModel for Remembered<'_, M> {
+    fn odds(&self, z: &[f64]) -> Option<Odds> {
+        let mut answers = self.answers.borrow_mut();
+        if let Some((_, answer)) = answers.iter().rev().find(|(asked, _)| asked == z) {
+            return answer.clone();
+        }
+        let answer = self.model.odds(z);
+        answers.push((z.to_vec(), answer.clone()));
+        answer
+    }
+
+    fn stiffness(&self, z: &[f64]) -> Option<DMatrix<f64>> {
+        self.model.stiffness(z)
     }
 }
 
@@ -48,6 +81,7 @@ pub(crate) fn best(
     region: &StepRegion,
     effort: Effort,
 ) -> Step {
+    let model = &Remembered::new(model);
     let before =
         Standing { cost: cost.at(region.from).0, odds: model.odds(region.from).map_or(f64::MIN, |odds| odds.0) };
     let to = |z: Vec<f64>| {

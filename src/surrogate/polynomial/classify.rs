@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 use super::basis::Basis;
 use super::regress::penalties;
-use crate::numeric::matrix::product;
+use crate::numeric::product::product;
 use crate::numeric::ridge::{Equations, held_out};
 use crate::numeric::{log_logistic, logistic};
 
@@ -19,7 +19,13 @@ pub(super) struct Classifier {
     pub(super) held_out: Vec<f64>,
 }
 
-pub(super) fn classify(basis: &Basis, terms: &DMatrix<f64>, weights: &[f64], passes: &[bool]) -> Classifier {
+pub(super) fn classify(
+    basis: &Basis,
+    terms: &DMatrix<f64>,
+    weights: &[f64],
+    passes: &[bool],
+    threads: usize,
+) -> Classifier {
     let (n, p) = (terms.nrows(), terms.ncols().min(MOST_TERMS.max(2 * basis.variables() + 1)));
     let terms = DMatrix::from_column_slice(n, p, &terms.as_slice()[..n * p]);
     let deviance = |odds: &[f64]| -> f64 {
@@ -38,9 +44,9 @@ pub(super) fn classify(basis: &Basis, terms: &DMatrix<f64>, weights: &[f64], pas
         let mut predictions = Vec::new();
         for steps_left in (0..8).rev() {
             let (curvatures, targets) = linearise(product(&terms, &coefficients).as_slice(), passes, weights);
-            let equations = Equations::new(&terms, &curvatures);
+            let equations = Equations::new(&terms, &curvatures, threads);
             let factor = equations.factor(&penalties);
-            let newton = factor.solve(&equations.right_side(&targets));
+            let newton = factor.solve(&equations.right_side(&targets, 1), 1);
             let before = objective(&coefficients);
             let mut trials = (0..8).map(|halvings| &coefficients + (&newton - &coefficients) * 0.5_f64.powi(halvings));
             coefficients = trials.find(|trial| objective(trial) < before).unwrap_or(coefficients.clone());

@@ -5,11 +5,21 @@ use nalgebra::DMatrix;
 use super::basis::Basis;
 use super::classify::{Classifier, MOST_TERMS, classify};
 use super::response::{Regression, Response};
+use super::together::Together;
+use super::transform::Transform;
 use super::{FittedLimit, LOGIT_PER_SCORE, regress};
+use crate::numeric::lanes::{dot, vectorised};
+use crate::numeric::parallel;
 
 /// The floating-point operations allowed for closer fits that are merely better, and for those that are needed.
 const OPTIONAL_WORK: f64 = 5e9;
 const NEEDED_WORK: f64 = 1e11;
+/// The nominal nanoseconds of one such operation.
+const OPERATION: f64 = 0.01;
+/// The responses that are refitted side by side, before the work left is shared out again.
+const WAVE: usize = 4;
+/// The nominal nanoseconds to read one value of a response, or to score it.
+pub(super) const PER_VALUE: f64 = 10.0;
 
 /// The simulations being fitted, each with its weight and its row of terms.
 pub(super) struct Sample {
@@ -18,23 +28,22 @@ pub(super) struct Sample {
     pub(super) terms: DMatrix<f64>,
     /// The factor by which leave-one-out errors are too small, because the basis was chosen on the same rows.
     pub(super) optimism: f64,
+    pub(super) threads: usize,
 }
 
 /// The fit of one response, or of whether a simulation fails.
 pub(super) struct Column {
     pub(super) coefficients: Vec<f64>,
     pub(super) limits: Vec<FittedLimit>,
-    held_out: Vec<f64>,
-    /// `None` for a classifier.
-    pub(super) regression: Option<Regression>,
+    /// The least held-out score of each row.
+    pub(super) scores: Vec<f64>,
+    /// Roughly the weight of the rows that it cannot place on one side of its limits.
+    pub(super) doubt: f64,
+    /// The transform and the misfit; `None` for a classifier.
+    pub(super) regression: Option<(Transform, f64)>,
 }
 
 impl Column {
-    /// The least held-out score of a row.
-    pub(super) fn score(&self, row: usize) -> f64 {
-        self.limits.iter().map(|limit| limit.margin(self.held_out[row]) / limit.error).fold(f64::INFINITY, f64::min)
-    }
-
     /// Whether the response is a polynomial of the basis, but for rounding.
     pub(super) fn is_exact(&self) -> bool {
         self.limits.iter().all(|limit| limit.error < 1e-5)
@@ -42,61 +51,77 @@ impl Column {
 }
 
 impl Sample {
-    /// Roughly the weight of the rows that the column cannot place on one side of its limits.
-    pub(super) fn doubt(&self, column: &Column) -> f64 {
-        self.weights.iter().enumerate().map(|(row, w)| w / (1.0 + column.score(row).min(1e50).powi(2))).sum()
-    }
-
-    /// A column for each response.
-    pub(super) fn fit(&self, responses: &[Response]) -> Vec<Column> {
-        let fits = regress::together(&self.basis, &self.terms, &self.weights, responses);
+    /// A column for each response, which may be left with fewer transforms.
+    pub(super) fn fit(&self, responses: &mut [Response]) -> Vec<Column> {
+        let together = Together::new(self);
+        together.shortlist(responses);
+        let threads = parallel::worthwhile(self.threads, PER_VALUE * (responses.len() * self.weights.len()) as f64);
+        let fits = responses.iter().zip(together.best(responses));
+        let regressed = parallel::map(threads, fits, |(response, fit)| fit.map(|fit| self.regressed(response, fit)));
         let mut work = 0.0;
-        let column = |(response, fit): (&Response, Option<Regression>)| match fit {
-            Some(fit) => self.regressed(response, fit),
+        let column = |(response, regressed): (&Response, Option<Column>)| match regressed {
+            Some(column) => column,
             None if work < NEEDED_WORK => {
                 work += self.classifier_cost() * f64::from(response.holds.contains(&false));
                 self.classified(&response.holds, Some(response.index))
             }
             None => self.constant(&response.holds, Some(response.index)),
         };
-        responses.iter().zip(fits).map(column).collect()
+        responses.iter().zip(regressed).map(column).collect()
     }
 
-    /// Refits regressions one by one, for as long as that is affordable.
+    /// Refits regressions one by one, from the most in doubt, for as long as that is affordable.
     pub(super) fn refine(&self, responses: &[Response], columns: &mut [Column]) {
-        let mut order: Vec<(usize, f64)> = columns.iter().map(|column| self.doubt(column)).enumerate().collect();
-        order.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let mut work = 0.0;
-        for &(j, doubt) in &order {
-            let (response, column) = (&responses[j], &mut columns[j]);
-            let Some(Regression { transform, misfit, .. }) = column.regression else { continue };
-            let gaps = response.values.iter().any(|y| y.is_nan());
-            let worthwhile = doubt > 0.02 * order[0].1 && !column.is_exact();
-            let allowed = if gaps { NEEDED_WORK } else { f64::from(worthwhile) * OPTIONAL_WORK };
-            let mut affords = |cost: f64| (work + cost <= allowed).then(|| work += cost).is_some();
-            if affords(self.regression_cost(self.basis.len())) {
-                let closer = regress::alone(&self.basis, &self.terms, &self.weights, response, transform);
-                if closer.misfit < misfit || gaps && closer.misfit.is_finite() {
-                    *column = self.regressed(response, closer);
+        let most = columns.iter().map(|column| column.doubt).fold(0.0, f64::max);
+        let mut order: Vec<_> = responses
+            .iter()
+            .zip(columns)
+            .filter(|pair| pair.1.regression.is_some())
+            .map(|(response, column)| {
+                let worthwhile = column.doubt > 0.02 * most && !column.is_exact();
+                let allowed = if response.has_gaps() { NEEDED_WORK } else { f64::from(worthwhile) * OPTIONAL_WORK };
+                (response, column, allowed)
+            })
+            .collect();
+        order.sort_by(|a, b| b.1.doubt.total_cmp(&a.1.doubt));
+        let (mut work, cost) = (0.0, self.regression_cost(self.basis.len()));
+        let mut affords = |cost: f64, allowed: f64| (work + cost <= allowed).then(|| work += cost).is_some();
+        for wave in order.chunks_mut(WAVE) {
+            let chosen: Vec<_> = wave.iter_mut().filter(|entry| affords(cost, entry.2)).collect();
+            let outer =
+                parallel::worthwhile(self.threads, OPERATION * cost * chosen.len() as f64).min(chosen.len().max(1));
+            parallel::map(outer, chosen.into_iter(), |(response, column, _)| {
+                self.refit(response, column, self.threads / outer)
+            });
+            for (response, column, allowed) in wave {
+                // A step or a clipped response is better modelled by its passes than by its values.
+                if column.limits.iter().any(|limit| limit.error > 0.2) {
+                    let minority = self.weight_of(&response.holds, true).min(self.weight_of(&response.holds, false));
+                    let mistakes = self.mistakes(response, column);
+                    if mistakes > 3.0 + 0.1 * minority && minority > 0.0 && affords(self.classifier_cost(), *allowed) {
+                        let classified = self.classified(&response.holds, Some(response.index));
+                        if self.mistakes(response, &classified) < 0.7 * mistakes {
+                            **column = classified;
+                        }
+                    }
                 }
             }
-            // A step or a clipped response is better modelled by its passes than by its values.
-            let minority = self.weight_of(&response.holds, true).min(self.weight_of(&response.holds, false));
-            let mistakes = self.mistakes(response, column);
-            let rough = mistakes > 3.0 + 0.1 * minority && column.limits.iter().any(|limit| limit.error > 0.2);
-            if rough && minority > 0.0 && affords(self.classifier_cost()) {
-                let classified = self.classified(&response.holds, Some(j));
-                if self.mistakes(response, &classified) < 0.7 * mistakes {
-                    *column = classified;
-                }
-            }
+        }
+    }
+
+    /// Replaces a shared regression by the response's own, if that is better.
+    fn refit(&self, response: &Response, column: &mut Column, threads: usize) {
+        let Some((transform, misfit)) = column.regression else { return };
+        let closer = regress::alone(&self.basis, &self.terms, &self.weights, response, transform, threads);
+        if closer.misfit < misfit || response.has_gaps() && closer.misfit.is_finite() {
+            *column = self.regressed(response, closer);
         }
     }
 
     /// The log odds of these passes.
     pub(super) fn classified(&self, passes: &[bool], response: Option<usize>) -> Column {
         if passes.contains(&true) && passes.contains(&false) {
-            self.with_odds(classify(&self.basis, &self.terms, &self.weights, passes), response)
+            self.with_odds(classify(&self.basis, &self.terms, &self.weights, passes, self.threads), response)
         } else {
             self.constant(passes, response)
         }
@@ -107,29 +132,55 @@ impl Sample {
         let odds = ((self.weight_of(passes, true) + 0.01) / (self.weight_of(passes, false) + 0.01)).ln();
         let mut coefficients = vec![0.0; self.basis.len()];
         coefficients[0] = odds;
-        let mut column = self.with_odds(Classifier { coefficients, held_out: vec![odds; passes.len()] }, response);
-        column.limits.retain(|_| passes.contains(&false));
-        column
+        if passes.contains(&false) {
+            self.with_odds(Classifier { coefficients, held_out: vec![odds; passes.len()] }, response)
+        } else {
+            self.column(coefficients, &[], Vec::new(), None)
+        }
     }
 
     fn with_odds(&self, Classifier { coefficients, held_out }: Classifier, response: Option<usize>) -> Column {
         let limit = FittedLimit { response, error: self.optimism, level: 0.0, scale: 1.0 / LOGIT_PER_SCORE };
-        Column { coefficients, held_out, limits: vec![limit], regression: None }
+        self.column(coefficients, &held_out, vec![limit], None)
     }
 
     fn regressed(&self, response: &Response, fit: Regression) -> Column {
-        let rows = response.targets(fit.transform).zip(&fit.held_out).zip(&response.values);
-        let held_out: Vec<f64> = rows
-            .map(|((y, &held), value)| if value.is_nan() { held } else { y + self.optimism * (held - y) })
-            .collect();
-        let limits = response.limits(fit.transform, &held_out, &self.weights);
-        Column { coefficients: fit.coefficients.clone(), held_out, limits, regression: Some(fit) }
+        let (targets, mut held_out) = (response.targets(fit.transform), fit.held_out);
+        let misses: Vec<f64> = held_out.iter().zip(&targets).map(|(held, y)| self.optimism * (held - y)).collect();
+        for (((held, y), miss), value) in held_out.iter_mut().zip(&targets).zip(&misses).zip(&response.values) {
+            *held = if value.is_nan() { *held } else { y + miss };
+        }
+        let limits = response.limits(fit.transform, &misses, &self.weights);
+        self.column(fit.coefficients, &held_out, limits, Some((fit.transform, fit.misfit)))
+    }
+
+    fn column(
+        &self,
+        coefficients: Vec<f64>,
+        held_out: &[f64],
+        limits: Vec<FittedLimit>,
+        regression: Option<(Transform, f64)>,
+    ) -> Column {
+        let (mut scores, mut doubts) = (vec![f64::INFINITY; self.weights.len()], vec![0.0; self.weights.len()]);
+        let doubt = vectorised(
+            #[inline(always)]
+            || {
+                for limit in &limits {
+                    limit.lower_scores(&mut scores, held_out);
+                }
+                for (doubt, score) in doubts.iter_mut().zip(&scores) {
+                    *doubt = 1.0 / (1.0 + (score * score).min(1e100));
+                }
+                dot(&doubts, &self.weights)
+            },
+        );
+        Column { coefficients, limits, scores, doubt, regression }
     }
 
     /// The weight of the usable rows that the column puts on the wrong side.
     fn mistakes(&self, response: &Response, column: &Column) -> f64 {
         let usable = self.weights.iter().enumerate().filter(|&(row, _)| !response.values[row].is_nan());
-        usable.filter(|&(row, _)| (column.score(row) >= 0.0) != response.holds[row]).map(|row| row.1).sum()
+        usable.filter(|&(row, _)| (column.scores[row] >= 0.0) != response.holds[row]).map(|row| row.1).sum()
     }
 
     fn weight_of(&self, passes: &[bool], side: bool) -> f64 {

@@ -5,7 +5,8 @@
 use nalgebra::DMatrix;
 
 use super::Region;
-use crate::numeric::matrix::{column, product, transposed};
+use crate::numeric::matrix::{column, transposed};
+use crate::numeric::product::product;
 
 #[derive(Clone, Debug)]
 pub(super) struct Frame {
@@ -32,6 +33,16 @@ impl Frame {
         let inverse = transposed(&directions);
         let frame = Self { rotation: Some((directions, inverse)), ..self.clone() };
         strengths.iter().all(|strength| strength.is_finite()).then_some((frame, strengths))
+    }
+
+    /// The same directions in another region; `None` unless its middle is within `reach` deviations of this one's, and its
+    /// size within as many e-folds, as a root mean square over the parameters.
+    pub(super) fn moved(&self, region: &Region, reach: f64) -> Option<Self> {
+        let square = |&i: &usize| {
+            self.region.coordinate(i, region.center[i]).powi(2) + (region.scale[i] / self.region.scale[i]).ln().powi(2)
+        };
+        let near = self.varying.iter().map(square).sum::<f64>() <= reach * reach * self.varying.len() as f64;
+        (near && region.varying() == self.varying).then(|| Self { region: region.clone(), ..self.clone() })
     }
 
     pub(super) fn parameters(&self) -> usize {

@@ -12,19 +12,24 @@ mod fit;
 mod frame;
 mod regress;
 mod response;
+mod shift;
 mod smooth;
+mod together;
 mod transform;
 
 use nalgebra::DMatrix;
 
 use super::{CERTAIN, LOGIT_PER_SCORE, MarginModel, Observations, Region};
 use crate::design::Design;
-use crate::numeric::matrix::{column, product};
+use crate::numeric::lanes::vectorised;
+use crate::numeric::matrix::column;
+use crate::numeric::product::product;
 use crate::numeric::{dot, parallel};
 use crate::sampling::Sobol;
 use basis::Basis;
-use fit::MOST_MODEL_TERMS;
+use fit::{Choices, MOST_MODEL_TERMS};
 use frame::Frame;
+pub(crate) use shift::Shifts;
 pub(crate) use smooth::Smoothed;
 
 /// The points predicted at once: few enough for their terms to stay in the cache.
@@ -42,8 +47,18 @@ pub(crate) struct FittedLimit {
 }
 
 impl FittedLimit {
+    #[inline(always)]
     fn margin(&self, predicted: f64) -> f64 {
         self.scale * (predicted - self.level)
+    }
+
+    /// Lowers each score to that of its prediction by this limit.
+    #[inline(always)]
+    fn lower_scores(&self, scores: &mut [f64], predictions: &[f64]) {
+        let per_error = self.error.recip();
+        for (score, &predicted) in scores.iter_mut().zip(predictions) {
+            *score = score.min(self.margin(predicted) * per_error);
+        }
     }
 }
 
@@ -69,6 +84,7 @@ pub(crate) struct PolynomialModel {
     held_out: Vec<HeldOut>,
     /// For each column, the score of each of those simulations by its limits alone.
     column_scores: Vec<Vec<f64>>,
+    choices: Choices,
     threads: usize,
 }
 
@@ -133,13 +149,18 @@ impl PolynomialModel {
         effects
     }
 
+    /// As many threads as predicting so many points repays.
+    fn threads_for(&self, points: usize) -> usize {
+        parallel::worthwhile(self.threads, 0.5 * self.cost() * points as f64)
+    }
+
     fn column(&self, limit: &FittedLimit) -> usize {
         limit.response.unwrap_or(self.responses)
     }
 
     /// A row of transformed responses for each point.
     fn predict(&self, points: &[f64]) -> DMatrix<f64> {
-        product(&self.basis.evaluate(&self.frame.coordinates(points)), &self.coefficients)
+        product(&self.basis.evaluate(&self.frame.coordinates(points), 1), &self.coefficients)
     }
 }
 
@@ -151,19 +172,26 @@ impl MarginModel for PolynomialModel {
     fn margins(&self, points: &[f64]) -> Vec<f64> {
         let (k, width) = (self.frame.parameters(), self.limits.len());
         let mut margins = vec![0.0; points.len() / k * width];
-        for (points, margins) in points.chunks(BLOCK * k).zip(margins.chunks_mut(BLOCK * width.max(1))) {
+        let blocks = points.chunks(BLOCK * k).zip(margins.chunks_mut(BLOCK * width.max(1)));
+        parallel::map(self.threads_for(points.len() / k), blocks, |(points, margins)| {
             let predicted = self.predict(points);
-            for (at, limit) in self.limits.iter().enumerate() {
-                let margins = margins[at..].iter_mut().step_by(width);
-                margins.zip(column(&predicted, self.column(limit))).for_each(|(margin, &y)| *margin = limit.margin(y));
+            // So many limits at once fill a line of the cache.
+            const STRIP: usize = 8;
+            for (strip, limits) in self.limits.chunks(STRIP).enumerate() {
+                let columns: Vec<&[f64]> = limits.iter().map(|limit| column(&predicted, self.column(limit))).collect();
+                for (row, margins) in margins.chunks_exact_mut(width).enumerate() {
+                    for ((margin, limit), column) in margins[strip * STRIP..].iter_mut().zip(limits).zip(&columns) {
+                        *margin = limit.margin(column[row]);
+                    }
+                }
             }
-        }
+        });
         margins
     }
 
     fn margin(&self, point: &[f64], limit: usize) -> f64 {
-        let (limit, terms) = (&self.limits[limit], self.basis.evaluate(&self.frame.coordinates(point)));
-        limit.margin(dot(terms.as_slice(), column(&self.coefficients, self.column(limit))))
+        let (limit, terms) = (&self.limits[limit], self.basis.at(self.frame.coordinates(point).as_slice()));
+        limit.margin(dot(&terms, column(&self.coefficients, self.column(limit))))
     }
 
     fn gradient(&self, point: &[f64], limit: usize) -> Vec<f64> {
@@ -186,14 +214,21 @@ impl MarginModel for PolynomialModel {
     fn scores(&self, points: &[f64]) -> Vec<f64> {
         let k = self.frame.parameters();
         let mut scores = vec![CERTAIN; points.len() / k];
-        parallel::map(self.threads, points.chunks(BLOCK * k).zip(scores.chunks_mut(BLOCK)), |(points, scores)| {
-            let predicted = self.predict(points);
-            for limit in &self.limits {
-                for (score, &y) in scores.iter_mut().zip(column(&predicted, self.column(limit))) {
-                    *score = score.min(limit.margin(y) / limit.error);
-                }
-            }
-        });
+        parallel::map(
+            self.threads_for(scores.len()),
+            points.chunks(BLOCK * k).zip(scores.chunks_mut(BLOCK)),
+            |(points, scores)| {
+                let predicted = self.predict(points);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for limit in &self.limits {
+                            limit.lower_scores(scores, column(&predicted, self.column(limit)));
+                        }
+                    },
+                );
+            },
+        );
         scores
     }
 }

@@ -1,71 +1,22 @@
-//! Regressions of responses on a basis: all at once with shared factors, or one with weights and a prior of its own.
+//! The prior of a regression, and the regression of one response with weights and a prior of its own.
 
 use nalgebra::DMatrix;
 
 use super::basis::{Basis, MOST_DEGREE};
 use super::response::{Regression, Response};
 use super::transform::Transform;
-use crate::numeric::matrix::{column, product};
+use crate::numeric::product::product;
 use crate::numeric::ridge::{Equations, held_out};
 
 /// The penalty of a linear term for each variable, from interpolation to heavy shrinkage.
-const SHRINKAGES: [f64; 5] = [1e-11, 1e-5, 3e-4, 1e-2, 0.3];
+pub(super) const SHRINKAGES: [f64; 5] = [1e-11, 1e-5, 3e-4, 1e-2, 0.3];
 /// Each further degree multiplies a term's penalty by this.
-const GROWTH: f64 = 30.0;
-/// The responses solved in one matrix product.
-const GROUP: usize = 32;
+pub(super) const GROWTH: f64 = 30.0;
 
 pub(super) fn penalties(basis: &Basis, terms: usize, shrinkage: f64, growth: f64) -> Vec<f64> {
     let linear = shrinkage * basis.variables() as f64;
     let penalty = |degree: usize| if degree == 0 { 1e-9 } else { linear * growth.powi(degree as i32 - 1) };
     (0..terms).map(|t| penalty(basis.degree(t)) / basis.prior(t)).collect()
-}
-
-/// For each response, the transform and shrinkage of least leave-one-out misfit; `None` if it has no transforms.
-pub(super) fn together(
-    basis: &Basis,
-    terms: &DMatrix<f64>,
-    weights: &[f64],
-    responses: &[Response],
-) -> Vec<Option<Regression>> {
-    let (n, p) = terms.shape();
-    let equations = Equations::new(terms, weights);
-    let mut factors = Vec::new();
-    let mut best: Vec<Option<Regression>> = responses.iter().map(|_| None).collect();
-    // The best of many transforms wins by chance on few rows, so it has to win clearly.
-    let handicap = |transform| if transform == Transform::IDENTITY { 1.0 } else { 1.0 + 2.0 / (n as f64).sqrt() };
-    for (responses, best) in responses.chunks(GROUP).zip(best.chunks_mut(GROUP)) {
-        let trials = responses.iter().enumerate().flat_map(|(j, r)| r.transforms.iter().map(move |&t| (j, t)));
-        let trials: Vec<(usize, Transform)> = trials.collect();
-        let targets = trials.iter().flat_map(|&(j, transform)| responses[j].targets(transform)).collect();
-        let targets = DMatrix::from_vec(n, trials.len(), targets);
-        let right_side = equations.right_side(&targets);
-        for (level, &shrinkage) in SHRINKAGES.iter().enumerate() {
-            if factors.len() == level {
-                let factor = equations.factor(&penalties(basis, p, shrinkage, GROWTH));
-                factors.push((equations.leverages(&factor), factor));
-            }
-            let (leverages, factor) = &factors[level];
-            let coefficients = factor.solve(&right_side);
-            let fitted = product(terms, &coefficients);
-            let mut improved = false;
-            for (trial, &(j, transform)) in trials.iter().enumerate() {
-                let rows = column(&targets, trial).iter().zip(column(&fitted, trial)).zip(leverages);
-                let held_out: Vec<f64> = rows.map(|((&y, &fitted), &leverage)| held_out(y, fitted, leverage)).collect();
-                let misfit = responses[j].misfit(transform, &held_out, weights);
-                let bar = best[j].as_ref().map_or(f64::INFINITY, |best| best.misfit * handicap(best.transform));
-                if misfit * handicap(transform) < bar {
-                    let coefficients = column(&coefficients, trial).to_vec();
-                    best[j] = Some(Regression { transform, coefficients, held_out, misfit });
-                    improved = true;
-                }
-            }
-            if !improved && n > 2 * p {
-                break;
-            }
-        }
-    }
-    best
 }
 
 /// A fit weighted toward the response's limits. A term's prior variance is a factor for its degree times one for
@@ -77,19 +28,20 @@ pub(super) fn alone(
     weights: &[f64],
     response: &Response,
     transform: Transform,
+    threads: usize,
 ) -> Regression {
     const UPDATES: usize = 4;
     let (n, p) = terms.shape();
     let focus = response.focus(weights);
-    let equations = Equations::new(terms, &focus);
-    let targets = DMatrix::from_vec(n, 1, response.targets(transform).collect());
-    let right_side = equations.right_side(&targets);
+    let equations = Equations::new(terms, &focus, threads);
+    let targets = DMatrix::from_vec(n, 1, response.targets(transform));
+    let right_side = equations.right_side(&targets, 1);
     let rows = focus.iter().filter(|&&weight| weight > 0.0).count() as f64;
     let mut penalties = penalties(basis, p, SHRINKAGES[2], GROWTH);
     let mut update = 0;
     loop {
         let factor = equations.factor(&penalties);
-        let coefficients = factor.solve(&right_side);
+        let coefficients = factor.solve(&right_side, 1);
         let fitted = product(terms, &coefficients);
         let pairs = targets.as_slice().iter().zip(fitted.as_slice());
         if update == UPDATES {

@@ -3,6 +3,7 @@
 use super::FittedLimit;
 use super::transform::Transform;
 use crate::design::{Limit, Specs};
+use crate::numeric::lanes::{dot, vectorised};
 use crate::surrogate::region::INSIDE;
 
 /// A value this many spreads from the median is a simulator's way of saying infinity.
@@ -79,48 +80,77 @@ impl Response {
         Self { index, values, holds, transforms, sides }
     }
 
-    /// The transformed values, with the median's in place of those that are not usable.
-    pub(super) fn targets(&self, transform: Transform) -> impl Iterator<Item = f64> + '_ {
-        self.values.iter().map(move |&y| if y.is_nan() { 0.0 } else { transform.apply(y) })
+    /// Whether some values must stay out of fits.
+    pub(super) fn has_gaps(&self) -> bool {
+        self.values.iter().fold(false, |gaps, y| gaps | y.is_nan())
     }
 
-    /// The distance of `y` above the nearer reference.
-    fn offset(&self, y: f64) -> f64 {
-        self.sides.iter().map(|side| y - side.reference).min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(y)
+    /// Appends the transformed values, with the median's in place of those that are not usable.
+    pub(super) fn add_targets(&self, transform: Transform, targets: &mut Vec<f64>) {
+        let first = targets.len();
+        targets.extend(self.values.iter().map(|&y| if y.is_nan() { 0.0 } else { y }));
+        transform.apply_all(&mut targets[first..]);
+    }
+
+    pub(super) fn targets(&self, transform: Transform) -> Vec<f64> {
+        let mut targets = Vec::new();
+        self.add_targets(transform, &mut targets);
+        targets
+    }
+
+    /// The references of the first and last limits; the median's if there are none.
+    fn references(&self) -> [f64; 2] {
+        [self.sides.first(), self.sides.last()].map(|side| side.map_or(0.0, |side| side.reference))
     }
 
     /// The rows' weights, lowered with the distance from the nearer limit, and 0 where the value is not usable.
     pub(super) fn focus(&self, weights: &[f64]) -> Vec<f64> {
+        let references = self.references();
         let lowered =
-            |(&y, weight): (&f64, &f64)| if y.is_nan() { 0.0 } else { weight / (1.0 + self.offset(y).powi(2)) };
+            |(&y, weight): (&f64, &f64)| if y.is_nan() { 0.0 } else { weight / (1.0 + offset(y, references).powi(2)) };
         self.values.iter().zip(weights).map(lowered).collect()
     }
 
-    /// The error of predictions in the response's own units, so that transforms compare fairly. Values are squashed
-    /// about the nearer limit: an error far from it, on the right side, counts for little.
+    /// The error of predictions in the response's own units, so that transforms compare fairly. Values
+    /// are squashed about the nearer limit: an error far from it, on the right side, counts for little.
     pub(super) fn misfit(&self, transform: Transform, predictions: &[f64], weights: &[f64]) -> f64 {
-        let squash = |offset: f64| offset.clamp(-1e9, 1e9) / (1.0 + offset.abs().min(1e9));
-        let rows = self.values.iter().zip(predictions).zip(weights).filter(|((y, _), _)| !y.is_nan());
-        let errors = rows.map(|((&y, &predicted), weight)| {
-            let offset = self.offset(y);
-            weight * (squash(offset + transform.invert(predicted) - y) - squash(offset)).powi(2)
-        });
-        errors.sum()
+        let (references, mut errors) = (self.references(), predictions.to_vec());
+        transform.invert_all(&mut errors);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (error, &y) in errors.iter_mut().zip(&self.values) {
+                    let seen = offset(y, references);
+                    let predicted = (seen + *error - y).clamp(-1e9, 1e9);
+                    // The difference of x / (1 + |x|) between them, by one division.
+                    let (a, b) = (1.0 + predicted.abs(), 1.0 + seen.abs());
+                    let difference = (predicted * b - seen * a) / (a * b);
+                    *error = if y.is_nan() { 0.0 } else { difference * difference };
+                }
+                dot(&errors, weights)
+            },
+        )
     }
 
-    /// The limits that the transform can reach, with the error of these predictions near each.
-    pub(super) fn limits(&self, transform: Transform, predictions: &[f64], weights: &[f64]) -> Vec<FittedLimit> {
+    /// The limits that the transform can reach, with the error near each of predictions that miss by so much.
+    pub(super) fn limits(&self, transform: Transform, misses: &[f64], weights: &[f64]) -> Vec<FittedLimit> {
         let limit = |side: &Side| {
-            let (mut squares, mut total) = (0.0, 0.0);
-            for ((&y, predicted), weight) in self.values.iter().zip(predictions).zip(weights) {
-                if !y.is_nan() {
-                    let weight = weight / (1.0 + 4.0 * (y - side.reference).powi(2)).powi(2);
-                    squares += weight * (predicted - transform.apply(y)).powi(2);
-                    total += weight;
-                }
-            }
+            let (mut nearness, mut squares) = (vec![0.0; misses.len()], vec![0.0; misses.len()]);
+            let variance = vectorised(
+                #[inline(always)]
+                || {
+                    for (((near, square), &y), miss) in
+                        nearness.iter_mut().zip(&mut squares).zip(&self.values).zip(misses)
+                    {
+                        let distance = 1.0 + 4.0 * (y - side.reference) * (y - side.reference);
+                        *near = if y.is_nan() { 0.0 } else { 1.0 / (distance * distance) };
+                        *square = if y.is_nan() { 0.0 } else { *near * miss * miss };
+                    }
+                    dot(&squares, weights) / dot(&nearness, weights)
+                },
+            );
             let slope = transform.slope(side.reference);
-            let error = (f64::sqrt(squares / total) / slope).clamp(LEAST_ERROR, OUTLIER);
+            let error = (variance.sqrt() / slope).clamp(LEAST_ERROR, OUTLIER);
             let level = transform.apply(side.level);
             FittedLimit { response: Some(self.index), error, level, scale: side.sign / slope }
         };
@@ -128,9 +158,17 @@ impl Response {
     }
 }
 
+/// The distance of `y` above the nearer reference.
+#[inline(always)]
+fn offset(y: f64, [first, last]: [f64; 2]) -> f64 {
+    if (y - last).abs() < (y - first).abs() { y - last } else { y - first }
+}
+
 /// The least and greatest of some values and 0, ignoring NaN.
 fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    values.fold((0.0, 0.0), |(least, greatest), y| (y.min(least), y.max(greatest)))
+    values.fold((0.0, 0.0), |(least, greatest), y| {
+        (if y < least { y } else { least }, if y > greatest { y } else { greatest })
+    })
 }
 
 /// The median; 0 if there are no values.

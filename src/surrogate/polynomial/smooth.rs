@@ -3,11 +3,12 @@
 
 use nalgebra::DMatrix;
 
-use super::{BLOCK, PolynomialModel};
+use super::{BLOCK, FittedLimit, PolynomialModel};
 use crate::design::Design;
-use crate::numeric::blend::Blend;
-use crate::numeric::logistic;
-use crate::numeric::matrix::{column, product, transposed};
+use crate::numeric::blend::{Blend, Ramp, Slope};
+use crate::numeric::lanes::{add_scaled, vectorised};
+use crate::numeric::matrix::{column, transposed};
+use crate::numeric::{logistic, parallel};
 use crate::surrogate::LOGIT_PER_SCORE;
 
 #[derive(Clone, Debug)]
@@ -19,6 +20,16 @@ pub(crate) struct Smoothed {
     pub(crate) d_nominal: Vec<f64>,
     /// The same by the tolerances, each absolute or relative as in the design.
     pub(crate) d_tolerance: Vec<f64>,
+}
+
+impl Smoothed {
+    /// The log odds where there is no limit to fail.
+    pub(super) const CERTAIN: f64 = 700.0;
+
+    /// With no slope yet by any of k parameters.
+    pub(super) fn flat(log_odds: f64, k: usize) -> Self {
+        Self { value: logistic(log_odds), log_odds, d_nominal: vec![0.0; k], d_tolerance: vec![0.0; k] }
+    }
 }
 
 impl PolynomialModel {
@@ -33,67 +44,71 @@ impl PolynomialModel {
         blurs: &[f64],
         slopes: bool,
     ) -> Smoothed {
-        let k = design.parameters();
-        let mut smoothed = Smoothed { value: 1.0, log_odds: 700.0, d_nominal: vec![0.0; k], d_tolerance: vec![0.0; k] };
-        if self.limits.is_empty() {
-            return smoothed;
+        let (k, ramps) = (design.parameters(), self.ramps(blurs));
+        if ramps.is_empty() {
+            return Smoothed::flat(Smoothed::CERTAIN, k);
         }
-        let gain = |(limit, blur): (&super::FittedLimit, &f64)| LOGIT_PER_SCORE / limit.error.hypot(*blur);
-        let gains: Vec<f64> = self.limits.iter().zip(blurs).map(gain).collect();
-        let outcomes = |mu: &[f64]| {
-            let mut points = mu.to_vec();
-            design.place(&mut points);
-            points
-        };
-        let mut blend = Blend::default();
-        for mu in mu.chunks(BLOCK * k) {
-            let predicted = self.predict(&outcomes(mu));
-            let odds = self.limits.iter().zip(&gains).map(|(limit, gain)| {
-                column(&predicted, self.column(limit)).iter().map(move |&y| gain * limit.margin(y))
-            });
-            blend.extend(predicted.nrows(), odds);
-        }
-        let (log_odds, active) = blend.total(log_weights);
-        (smoothed.log_odds, smoothed.value) = (log_odds, logistic(log_odds));
-        if !slopes {
-            return smoothed;
-        }
-        let by_column = transposed(&self.coefficients);
-        for pulls in active.chunks(BLOCK) {
-            let mu: Vec<f64> = pulls.iter().flat_map(|(row, _)| &mu[row * k..][..k]).copied().collect();
-            let slopes = self.pull_back(&outcomes(&mu), (&blend, pulls), &gains, &by_column);
-            for (variable, &i) in self.frame.varying.iter().enumerate() {
-                for (slope, mu) in column(&slopes, variable).iter().zip(mu[i..].iter().step_by(k)) {
-                    let (by_nominal, by_width) = design.outcome_gradient(i, *mu);
-                    let (by_nominal, by_tolerance) = design.chain(i, by_nominal, by_width);
-                    smoothed.d_nominal[i] += slope * by_nominal;
-                    smoothed.d_tolerance[i] += slope * by_tolerance;
-                }
-            }
+        let blocks = parallel::map(self.threads_for(mu.len() / k), mu.chunks(BLOCK * k).enumerate(), |(at, mu)| {
+            Blend::new(&self.predict(&outcomes(design, mu)), &ramps, at * BLOCK, log_weights, slopes)
+        });
+        let (log_odds, mut pulls) = Blend::total(&blocks);
+        pulls.sort_by_key(|pull| pull.row);
+        let rows: Vec<&[Slope]> = pulls.chunk_by(|a, b| a.row == b.row).collect();
+        let mut smoothed = Smoothed::flat(log_odds, k);
+        for part in parallel::map(self.threads_for(rows.len()), rows.chunks(BLOCK), |rows| {
+            self.pull_back(design, mu, rows, &ramps)
+        }) {
+            add_scaled(&mut smoothed.d_nominal, 1.0, &part.d_nominal);
+            add_scaled(&mut smoothed.d_tolerance, 1.0, &part.d_tolerance);
         }
         smoothed
     }
 
-    /// For points that are these (row, weight) of a blend, the weighted gradient of their log odds by the varying
-    /// parameters.
-    fn pull_back(
-        &self,
-        points: &[f64],
-        (blend, pulls): (&Blend, &[(usize, f64)]),
-        gains: &[f64],
-        by_column: &DMatrix<f64>,
-    ) -> DMatrix<f64> {
-        let (predicted, n) = (self.predict(points), pulls.len());
-        let mut shares = vec![0.0; predicted.len()];
-        for (limit, gain) in self.limits.iter().zip(gains) {
-            let j = self.column(limit);
-            for ((share, &y), &(row, weight)) in shares[j * n..].iter_mut().zip(column(&predicted, j)).zip(pulls) {
-                *share += weight * gain * limit.scale * blend.slope(row, gain * limit.margin(y));
+    /// The log odds of each limit, from its column of predictions.
+    pub(super) fn ramps(&self, blurs: &[f64]) -> Vec<Ramp> {
+        let ramp = |(limit, blur): (&FittedLimit, &f64)| {
+            let gain = limit.scale * LOGIT_PER_SCORE / limit.error.hypot(*blur);
+            Ramp { column: self.column(limit), gain, level: limit.level }
+        };
+        self.limits.iter().zip(blurs).map(ramp).collect()
+    }
+
+    /// What some outcomes, each with the slopes of its limits, add to the gradients.
+    fn pull_back(&self, design: &Design, mu: &[f64], rows: &[&[Slope]], ramps: &[Ramp]) -> Smoothed {
+        let (k, terms) = (design.parameters(), self.basis.len());
+        let mut combined = vec![0.0; terms * rows.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (sums, pulls) in combined.chunks_exact_mut(terms).zip(rows) {
+                    for pull in *pulls {
+                        let ramp = &ramps[pull.limit];
+                        add_scaled(sums, pull.value * ramp.gain, column(&self.coefficients, ramp.column));
+                    }
+                }
+            },
+        );
+        let combined = transposed(&DMatrix::from_vec(terms, rows.len(), combined));
+        let mu: Vec<f64> = rows.iter().flat_map(|pulls| &mu[pulls[0].row * k..][..k]).copied().collect();
+        let coordinates = self.frame.coordinates(&outcomes(design, &mu));
+        let (slopes, mut part) =
+            (self.frame.by_parameters(self.basis.gradients(&coordinates, combined)), Smoothed::flat(0.0, k));
+        for (variable, &i) in self.frame.varying.iter().enumerate() {
+            for (slope, mu) in column(&slopes, variable).iter().zip(mu[i..].iter().step_by(k)) {
+                let (by_nominal, by_width) = design.outcome_gradient(i, *mu);
+                let (by_nominal, by_tolerance) = design.chain(i, by_nominal, by_width);
+                part.d_nominal[i] += slope * by_nominal;
+                part.d_tolerance[i] += slope * by_tolerance;
             }
         }
-        let coefficients = product(&DMatrix::from_vec(n, predicted.ncols(), shares), by_column);
-        self.frame.by_parameters(self.basis.gradients(&self.frame.coordinates(points), coefficients))
+        part
     }
+}
+
+pub(super) fn outcomes(design: &Design, mu: &[f64]) -> Vec<f64> {
+    let mut points = mu.to_vec();
+    design.place(&mut points);
+    points
 }
 
 #[cfg(test)]

@@ -16,7 +16,7 @@ pub(crate) use self::yield_model::{Detail, YieldModel};
 use super::cost::CostModel;
 use super::goal::{Goal, Merit};
 use super::space::Space;
-use super::step::{self, OddsModel, StepRegion};
+use super::step::{self, OddsModel, Remembered, StepRegion};
 use crate::design::Design;
 use crate::numeric::logistic;
 use crate::study::engine::StudyContext;
@@ -62,6 +62,7 @@ pub(super) struct End {
     pub(super) value: Option<f64>,
     pub(super) caveat: Option<Caveat>,
     /// Whether that model predicted every response closely, and had a peak at the design on the scale of a first step.
+    /// It is false wherever that could not change the verdict.
     pub(super) peaked: bool,
     /// Whether the rounds after the first gained much.
     pub(super) climbed: bool,
@@ -139,7 +140,9 @@ pub(super) async fn run(
             let near_enough = !lost && outlook < step.slight || super::verdict::is_ample(goal, step.value);
             let shown = settled || informed && near_enough;
             let caveat = (!shown).then_some(if left == 0 && !lost { Caveat::BudgetSpent } else { Caveat::Stalled });
-            let peaked = step.model.is_accurate() && rounds.is_peak(context, &step.model).await?;
+            // A peak takes a whole step to show, and bears only on nominals that have no tolerance.
+            let matters = space.is_narrow(design, true) && !space.is_narrow(design, false);
+            let peaked = matters && step.model.is_accurate() && rounds.is_peak(context, &step.model).await?;
             return Ok(End { value: Some(step.value), caveat, peaked, climbed: climbed > CLIMB });
         }
         let (share, least) = if step.from < FAR { (3 * ROUNDS, k + 2) } else { (ROUNDS, k / 2 + 2) };
@@ -172,6 +175,8 @@ struct Rounds<'a> {
     loss: f64,
     /// The design before the last step, and the model's yield before and after that step.
     promise: Option<(Design, f64, f64)>,
+    /// The last model, whose choices may serve the next.
+    surrogate: Option<Arc<PolynomialModel>>,
 }
 
 impl<'a> Rounds<'a> {
@@ -186,6 +191,7 @@ impl<'a> Rounds<'a> {
             inflation: 1.0,
             loss: if let Goal::Loss(loss) = goal { loss } else { 0.5 },
             promise: None,
+            surrogate: None,
         }
     }
 
@@ -197,20 +203,17 @@ impl<'a> Rounds<'a> {
         self.scatter().region(&self.design, self.loss)
     }
 
+    fn fit(&mut self, context: &StudyContext) -> Result<Arc<PolynomialModel>> {
+        let (last, known, threads) = (self.surrogate.as_deref(), context.known(), context.options.threads);
+        let model = PolynomialModel::fit_after(last, &known.observations(), &context.specs, &self.region(), threads)?;
+        Ok(Arc::clone(self.surrogate.insert(Arc::new(model))))
+    }
+
     /// A new model and its step, which is a fine one if it is the `last` or a rough one gains little. If the new
     /// simulations show that the last step fell well short of its promise, this one is shorter, and if that step did
     /// harm it is taken back first.
     async fn propose(&mut self, context: &mut StudyContext, last: bool) -> Result<Proposal> {
-        let fit = |rounds: &Self, context: &StudyContext| {
-            PolynomialModel::fit(
-                &context.known().observations(),
-                &context.specs,
-                &rounds.region(),
-                context.options.threads,
-            )
-            .map(Arc::new)
-        };
-        let mut surrogate = fit(self, context)?;
+        let mut surrogate = self.fit(context)?;
         let mut step = self.step(context, &surrogate).await?;
         if let Some((previous, from, promised)) = self.promise.take()
             && promised - from > BOLD
@@ -219,7 +222,7 @@ impl<'a> Rounds<'a> {
             self.limits.narrow();
             if step.from < HARMFUL * from - BOLD {
                 self.design = previous;
-                surrogate = fit(self, context)?;
+                surrogate = self.fit(context)?;
             }
             step = self.step(context, &surrogate).await?;
         }
@@ -237,14 +240,13 @@ impl<'a> Rounds<'a> {
     async fn step(&mut self, context: &mut StudyContext, surrogate: &Arc<PolynomialModel>) -> Result<Proposal> {
         let (space, design, goal) = (self.space, &self.design, self.merit.goal);
         let model = match goal {
-            Goal::Yield => {
-                YieldModel::spread_out(Arc::clone(surrogate), design, space.axes.len(), self.detail, self.seed)
-            }
+            Goal::Yield => YieldModel::spread_out(Arc::clone(surrogate), design, &space.axes, self.detail, self.seed),
             _ => YieldModel::stratified(Arc::clone(surrogate), design, self.loss, self.detail, self.seed),
         };
         let cost = CostModel::new(context, space, design, goal).await?;
         self.merit.unit = cost.unit();
-        let (from, odds) = (space.coordinates(design), model.in_space(space));
+        let (from, in_space) = (space.coordinates(design), model.in_space(space));
+        let odds = Remembered::new(&in_space);
         let ends = self.limits.ends(space, design);
         let half = |a: usize| (0.5 * (ends[a].1 - ends[a].0)).max(f64::MIN_POSITIVE.sqrt());
         let slopes = odds.odds(&from).map_or(Vec::new(), |odds| odds.1);
@@ -257,6 +259,7 @@ impl<'a> Rounds<'a> {
         let step = step::best(&odds, &cost, &mut self.merit, &StepRegion::new(&from, ends, curvature), effort);
         let design = space.design(&step.z)?;
         drop(odds);
+        drop(in_space);
         let (value, odds) = (model.yield_of(&design), step.after.odds);
         if goal == Goal::PerGoodCircuit {
             self.loss = logistic(-odds).clamp(0.01, 0.5);

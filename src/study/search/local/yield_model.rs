@@ -9,7 +9,7 @@ use crate::numeric::bfgs::Effort;
 use crate::sampling::Sobol;
 use crate::study::search::space::{Axis, Kind, Space, with_tolerances};
 use crate::study::search::step::OddsModel;
-use crate::surrogate::{MarginModel, PolynomialModel, Smoothed};
+use crate::surrogate::{MarginModel, PolynomialModel, Shifts, Smoothed};
 
 /// Below this loss too few outcomes fail to center by, and they are spread out until the loss is the next.
 const SMALL_LOSS: f64 = 2e-3;
@@ -57,28 +57,43 @@ pub(crate) struct YieldModel {
     inflated: Option<Vec<f64>>,
     /// Whether even the most inflation leaves the loss small.
     ample: bool,
+    /// The predictions at the outcomes to steer by, if a step moves them all alike.
+    shifts: Option<Shifts>,
 }
 
 impl YieldModel {
     fn new(surrogate: Arc<PolynomialModel>, detail: Detail, mu: Vec<f64>, spreads: &[f64], blur: f64) -> Self {
         let blurs =
             spreads.iter().map(|spread| blur * spread + WALL_BLUR * (1.0 - spread / WALL_SPREAD).max(0.0)).collect();
-        Self { surrogate, detail, mu, log_weights: None, blurs, inflation: 1.0, inflated: None, ample: false }
+        Self {
+            surrogate,
+            detail,
+            mu,
+            log_weights: None,
+            blurs,
+            inflation: 1.0,
+            inflated: None,
+            ample: false,
+            shifts: None,
+        }
     }
 
-    /// For centering along so many `axes`. Near a yield of 1 it steers as if the tolerances were wider.
+    /// For centering along these `axes`. Near a yield of 1 it steers as if the tolerances were wider.
     pub(super) fn spread_out(
         surrogate: Arc<PolynomialModel>,
         design: &Design,
-        axes: usize,
+        axes: &[Axis],
         detail: Detail,
         seed: u64,
     ) -> Self {
-        let (k, wanted) = (design.parameters(), 4 * detail.failures * axes.max(10) / 10);
+        let (k, wanted) = (design.parameters(), 4 * detail.failures * axes.len().max(10) / 10);
         let mut mu = vec![0.0; k * wanted.min((detail.work / surrogate.cost()) as usize).max(FEWEST_OUTCOMES)];
         Sobol::new(seed).fill_mu(design, 0, &mut mu);
         let spreads = spreads(&surrogate, design);
         let mut model = Self::new(surrogate, detail, mu, &spreads, detail.blurs[0]);
+        let alike = axes.iter().all(|axis| axis.kind != Kind::Tolerance && Shifts::suit(design, axis.parameter));
+        let shifts = |model: &Self| alike.then(|| Shifts::new(&model.surrogate, design, model.steering()))?;
+        model.shifts = shifts(&model);
         if 1.0 - model.yield_of(design) < SMALL_LOSS {
             let loss = |inflation: f64| 1.0 - model.over(design, &inflated(&model.mu, k, inflation)).value;
             let (mut inflation, mut step) = (1.0, most_inflation(design));
@@ -90,6 +105,7 @@ impl YieldModel {
             }
             (model.inflation, model.ample, model.inflated) =
                 (inflation, ample, Some(inflated(&model.mu, k, inflation)));
+            model.shifts = shifts(&model);
         }
         model
     }
@@ -153,13 +169,25 @@ impl YieldModel {
     }
 
     pub(super) fn yield_of(&self, design: &Design) -> f64 {
-        self.over(design, &self.mu).value
+        match (&self.shifts, &self.inflated) {
+            (Some(shifts), None) => shifts.smoothed_yield(&self.surrogate, design, &self.blurs, false).value,
+            _ => self.over(design, &self.mu).value,
+        }
+    }
+
+    /// The rows of `mu` to steer by.
+    fn steering(&self) -> &[f64] {
+        self.inflated.as_ref().unwrap_or(&self.mu)
     }
 
     /// The log odds to steer by, with their gradients.
     pub(crate) fn smoothed(&self, design: &Design) -> Smoothed {
-        let mu = self.inflated.as_ref().unwrap_or(&self.mu);
-        self.surrogate.smoothed_yield(design, mu, self.log_weights.as_deref(), &self.blurs, true)
+        match &self.shifts {
+            Some(shifts) => shifts.smoothed_yield(&self.surrogate, design, &self.blurs, true),
+            None => {
+                self.surrogate.smoothed_yield(design, self.steering(), self.log_weights.as_deref(), &self.blurs, true)
+            }
+        }
     }
 
     /// The log odds with no smoothing but the model's own doubt.

@@ -7,8 +7,9 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::differences::Site;
-use crate::numeric::blend::Blend;
-use crate::numeric::matrix::{column, product};
+use crate::numeric::blend::{Blend, Ramp};
+use crate::numeric::matrix::column;
+use crate::numeric::product::product;
 use crate::numeric::{dot, log_logistic, logistic, moved};
 use crate::study::search::space::{Kind, Space};
 use crate::study::search::step::OddsModel;
@@ -129,7 +130,7 @@ impl CutModel {
 
     /// The log odds at `z` before they level off, and the pull of each cut.
     pub(super) fn pulls(&self, z: &[f64]) -> (f64, Vec<Pull>) {
-        let (step, rows) = (moved(z, -1.0, &self.site.z), self.offsets.nrows());
+        let step = moved(z, -1.0, &self.site.z);
         let widest = 2.0 * self.widths.iter().map(|&(a, _, power)| power * step[a]).fold(0.0, f64::max);
         let (mut live, mut slopes) = (Vec::new(), Vec::new());
         for (c, cut) in self.cuts.iter().enumerate() {
@@ -144,18 +145,14 @@ impl CutModel {
             return (IDLE, pulls);
         }
         let deviations = product(&self.offsets, &DMatrix::from_vec(self.offsets.ncols(), live.len(), slopes));
-        let mut blend = Blend::default();
-        let each = live.iter().enumerate();
-        blend.extend(
-            rows,
-            each.map(|(at, &(_, level, gain))| column(&deviations, at).iter().map(move |d| gain * (level + d))),
-        );
-        let (odds, active) = blend.total(None);
-        for (at, &(c, level, gain)) in live.iter().enumerate() {
+        let ramps = live.iter().enumerate().map(|(column, &(_, level, gain))| Ramp { column, gain, level: -level });
+        let (odds, slopes) = Blend::total(&[Blend::new(&deviations, &ramps.collect::<Vec<_>>(), 0, None, true)]);
+        for slope in slopes {
+            let (c, _, gain) = live[slope.limit];
+            pulls[c].rows.push((slope.row, gain * slope.value));
+        }
+        for (at, &(c, ..)) in live.iter().enumerate() {
             let (pull, deviations) = (&mut pulls[c], column(&deviations, at));
-            let part =
-                |&(row, share): &(usize, f64)| (row, gain * share * blend.slope(row, gain * (level + deviations[row])));
-            pull.rows.extend(active.iter().map(part).filter(|row| row.1 > 0.0));
             pull.weight = pull.rows.iter().map(|row| row.1).sum();
             pull.deviation = pull.rows.iter().map(|&(row, part)| part / pull.weight * deviations[row]).sum();
         }
