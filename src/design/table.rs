@@ -69,7 +69,7 @@ impl JointTable {
     }
 
     /// Writes the members' `mu` from one uniform number for each, by conditional quantiles from the slowest member.
-    pub(super) fn draw(&self, uniform: impl Fn(usize) -> f64, mu: &mut [f64]) {
+    pub(crate) fn draw(&self, uniform: impl Fn(usize) -> f64, mu: &mut [f64]) {
         let (mut first, mut size) = (0, self.weights.len());
         for (&i, edges) in self.parameters.iter().zip(&self.edges).rev() {
             let before = &self.before[first..=first + size];

@@ -8,6 +8,7 @@
 mod basis;
 mod classify;
 mod columns;
+mod contributions;
 mod fit;
 mod frame;
 mod regress;
@@ -20,12 +21,10 @@ mod transform;
 use nalgebra::DMatrix;
 
 use super::{CERTAIN, LOGIT_PER_SCORE, MarginModel, Observations, Region};
-use crate::design::Design;
 use crate::numeric::lanes::vectorised;
 use crate::numeric::matrix::column;
 use crate::numeric::product::product;
 use crate::numeric::{dot, parallel};
-use crate::sampling::Sobol;
 use basis::Basis;
 use fit::{Choices, MOST_MODEL_TERMS};
 use frame::Frame;
@@ -113,40 +112,6 @@ impl PolynomialModel {
     pub(crate) fn cost(&self) -> f64 {
         let (terms, columns) = self.coefficients.shape();
         (20 * self.frame.parameters() + 5 * self.limits.len()) as f64 + terms as f64 * (1.0 + 0.06 * columns as f64)
-    }
-
-    /// For each response, each parameter's share of its variance: the total effects of Jansen (1999), from redrawing
-    /// one parameter at a time, scaled to sum to 1. All are 0 for a constant response.
-    pub(crate) fn contributions(&self, design: &Design) -> Vec<f64> {
-        let k = design.parameters();
-        let blocks = ((3e8 / (self.cost() * (k * BLOCK) as f64)) as usize).clamp(2, 16);
-        let mut effects = vec![0.0; self.responses * k];
-        let (mut points, mut others) = (vec![0.0; BLOCK * k], vec![0.0; BLOCK * k]);
-        let (mut uniform, sobol) = (vec![0.0; 2 * k], Sobol::new(0));
-        for block in 0..blocks {
-            for (row, (point, other)) in points.chunks_mut(k).zip(others.chunks_mut(k)).enumerate() {
-                sobol.point(block * BLOCK + row, &mut uniform);
-                design.mu_from_uniform(&uniform[..k], point);
-                design.mu_from_uniform(&uniform[k..], other);
-            }
-            design.place(&mut points);
-            design.place(&mut others);
-            let before = self.predict(&points);
-            for &i in &self.frame.varying {
-                let mut redrawn = points.clone();
-                (i..BLOCK * k).step_by(k).for_each(|at| redrawn[at] = others[at]);
-                let after = self.predict(&redrawn);
-                for j in 0..self.responses {
-                    let changes = column(&before, j).iter().zip(column(&after, j));
-                    effects[j * k + i] += changes.map(|(a, b)| (a - b).powi(2)).sum::<f64>();
-                }
-            }
-        }
-        for shares in effects.chunks_mut(k) {
-            let total = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-            shares.iter_mut().for_each(|share| *share /= total);
-        }
-        effects
     }
 
     /// As many threads as predicting so many points repays.
