@@ -39,9 +39,9 @@ impl Work {
         Self { design, specs: Specs::new(&vec![-2.8; m], &vec![2.8; m]).unwrap(), simulate }
     }
 
-    fn run(&self, task: Task, budget: Option<usize>) -> Report {
+    fn run(&self, task: Task, budget: Option<usize>, threads: usize) -> Report {
         let mut study = Study::new(self.design.clone(), self.specs.clone(), task).unwrap();
-        study.configure(|options| options.max_simulations = budget).unwrap();
+        study.configure(|options| (options.max_simulations, options.threads) = (budget, threads)).unwrap();
         study.run(self.simulate).unwrap();
         study.report()
     }
@@ -63,13 +63,14 @@ fn large_studies() {
         ("100,000 simulations", Work::circuit("karafin"), 100_000),
     ];
     for (name, work, budget) in cases {
-        for task in [Task::Estimate, Task::Center] {
+        for (task, threads) in [(Task::Estimate, 1), (Task::Center, 1), (Task::Center, 2)] {
             take_peak_memory();
             let start = Instant::now();
-            let estimate = work.run(task, Some(budget)).estimate.unwrap();
+            let estimate = work.run(task, Some(budget), threads).estimate.unwrap();
             let (seconds, memory) = (start.elapsed().as_secs_f64(), take_peak_memory().unwrap_or_default());
             let (value, low, high) = (estimate.value, estimate.low, estimate.high);
-            println!("{task:?}, {name}: {seconds:.1} s, {memory}; yield {value:.4}, from {low:.4} to {high:.4}");
+            print!("{task:?}, {name}, threads = {threads}: ");
+            println!("{seconds:.1} s, {memory}; yield {value:.4}, from {low:.4} to {high:.4}");
         }
     }
 }
@@ -83,7 +84,7 @@ fn main() {
     for name in ["transformer2", "lowpass", "karafin"] {
         let work = Work::circuit(name);
         for task in [Task::Estimate, Task::Center] {
-            criterion.bench_function(&format!("{task:?}/{name}"), |bencher| bencher.iter(|| work.run(task, None)));
+            criterion.bench_function(&format!("{task:?}/{name}"), |bencher| bencher.iter(|| work.run(task, None, 1)));
         }
     }
     let arguments: Vec<String> = std::env::args().skip(1).collect();

@@ -51,7 +51,10 @@ pub(crate) fn map<P, R: Send>(
     let mut results: Vec<Option<R>> = (0..count).map(|_| None).collect();
     let waiting = Mutex::new(pieces.zip(&mut results));
     let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
-    SPREAD.get()(threads.min(count) - 1, &|| {
+    let spread = SPREAD.get();
+    spread(threads.min(count) - 1, &|| {
+        // A helper may have helpers of its own.
+        spread_by(spread);
         while let Some((piece, result)) = next() {
             *result = Some(work(piece));
         }

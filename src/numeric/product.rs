@@ -11,9 +11,11 @@ use super::matrix::{by_rows, column};
 use super::parallel;
 
 /// The terms of each sum that are taken at once: a block of the left factor then fits the second cache.
-const DEPTH: usize = 256;
-/// The result is summed in tiles of two vectors by this many columns, which fit 16 registers.
+const DEPTH: usize = 512;
+/// The columns of a tile of the result, which is summed in registers.
 const WIDTH: usize = 6;
+/// The columns that are transposed side by side, so that each write fills a line of the cache.
+const RUN: usize = 8;
 /// The nominal nanoseconds of a multiply-add.
 pub(crate) const MULTIPLY_ADD: f64 = 0.04;
 
@@ -113,15 +115,28 @@ impl WithSimd for Block<'_, '_, '_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        // A tile takes three quarters of the registers.
+        if S::REGISTER_COUNT >= 32 && self.rows.len() > 2 * S::F64_LANES {
+            self.add::<S, 4>(simd)
+        } else {
+            self.add::<S, 2>(simd)
+        }
+    }
+}
+
+impl Block<'_, '_, '_> {
+    /// By tiles that are V vectors high.
+    #[inline(always)]
+    fn add<S: Simd, const V: usize>(self, simd: S) {
         let Self { product, rows, sums } = self;
-        let ((depth, columns), height) = (product.1.shape(), 2 * S::F64_LANES);
-        let mut panels = vec![[simd.splat_f64s(0.0); 2]; rows.len().div_ceil(height) * depth.min(DEPTH)];
+        let ((depth, columns), height) = (product.1.shape(), V * S::F64_LANES);
+        let mut panels = vec![[simd.splat_f64s(0.0); V]; rows.len().div_ceil(height) * depth.min(DEPTH)];
         for first in (0..depth).step_by(DEPTH) {
             let terms = product.needed(&(first..depth.min(first + DEPTH)), &rows, &(0..columns));
             if terms.is_empty() {
                 continue;
             }
-            pack::<S>(product.0, &rows, &terms, bytemuck::cast_slice_mut(&mut panels));
+            pack::<S, V>(product.0, &rows, &terms, bytemuck::cast_slice_mut(panels.as_flattened_mut()));
             for (group, sums) in sums.chunks_mut(WIDTH).enumerate() {
                 let columns = group * WIDTH..group * WIDTH + sums.len();
                 for (at, panel) in panels.chunks_exact(terms.len()).take(rows.len().div_ceil(height)).enumerate() {
@@ -133,9 +148,9 @@ impl WithSimd for Block<'_, '_, '_> {
                     let panel = &panel[own.start - terms.start..own.end - terms.start];
                     let right = &product.1.as_slice()[columns.start * depth + own.start..];
                     match sums.len() {
-                        ..=2 => add_tile::<S, 2>(simd, panel, (right, depth), sums, at * height),
-                        3..=4 => add_tile::<S, 4>(simd, panel, (right, depth), sums, at * height),
-                        _ => add_tile::<S, WIDTH>(simd, panel, (right, depth), sums, at * height),
+                        ..=2 => add_tile::<S, V, 2>(simd, panel, (right, depth), sums, at * height),
+                        3..=4 => add_tile::<S, V, 4>(simd, panel, (right, depth), sums, at * height),
+                        _ => add_tile::<S, V, WIDTH>(simd, panel, (right, depth), sums, at * height),
                     }
                 }
             }
@@ -143,10 +158,10 @@ impl WithSimd for Block<'_, '_, '_> {
     }
 }
 
-/// Copies part of the left factor into panels two vectors high, in the order that a tile reads them.
+/// Copies part of the left factor into panels V vectors high, in the order that a tile reads them.
 #[inline(always)]
-fn pack<S: Simd>(left: Left, rows: &Range<usize>, terms: &Range<usize>, panels: &mut [f64]) {
-    let height = 2 * S::F64_LANES;
+fn pack<S: Simd, const V: usize>(left: Left, rows: &Range<usize>, terms: &Range<usize>, panels: &mut [f64]) {
+    let height = V * S::F64_LANES;
     match left {
         Left::Plain(a) => {
             for (at, t) in terms.clone().enumerate() {
@@ -163,10 +178,16 @@ fn pack<S: Simd>(left: Left, rows: &Range<usize>, terms: &Range<usize>, panels: 
         }
         Left::Transposed(a, weights) => {
             let weights = weights.map_or(&[1.0; DEPTH][..], |weights| &weights[terms.clone()]);
-            for (at, i) in rows.clone().enumerate() {
+            for at in (0..rows.len()).step_by(RUN.min(height)) {
+                let mut sources = [weights; RUN];
+                for (lane, source) in sources.iter_mut().enumerate() {
+                    *source = &column(a, (rows.start + at + lane).min(rows.end - 1))[terms.clone()];
+                }
                 let panel = panels[at / height * height * terms.len()..].chunks_exact_mut(height);
-                for ((to, entry), weight) in panel.zip(&column(a, i)[terms.clone()]).zip(weights) {
-                    to[at % height] = entry * weight;
+                for ((to, weight), t) in panel.zip(weights).zip(0..terms.len()) {
+                    for (to, source) in to[at % height..][..RUN.min(height)].iter_mut().zip(sources) {
+                        *to = source[t] * weight;
+                    }
                 }
             }
         }
@@ -175,9 +196,9 @@ fn pack<S: Simd>(left: Left, rows: &Range<usize>, terms: &Range<usize>, panels: 
 
 /// Adds a panel times up to N columns, which lie `stride` apart in `right`, to `sums` from row `top`.
 #[inline(always)]
-fn add_tile<S: Simd, const N: usize>(
+fn add_tile<S: Simd, const V: usize, const N: usize>(
     simd: S,
-    panel: &[[S::f64s; 2]],
+    panel: &[[S::f64s; V]],
     (right, stride): (&[f64], usize),
     sums: &mut [&mut [f64]],
     top: usize,
@@ -186,17 +207,18 @@ fn add_tile<S: Simd, const N: usize>(
     for (j, column) in columns.iter_mut().enumerate() {
         *column = &right[j.min(sums.len() - 1) * stride..][..panel.len()];
     }
-    let mut tile = [[simd.splat_f64s(0.0); 2]; N];
+    let mut tile = [[simd.splat_f64s(0.0); V]; N];
     for t in 0..panel.len() {
         for j in 0..N {
             let scale = simd.splat_f64s(columns[j][t]);
-            tile[j][0] = simd.mul_add_e_f64s(panel[t][0], scale, tile[j][0]);
-            tile[j][1] = simd.mul_add_e_f64s(panel[t][1], scale, tile[j][1]);
+            for v in 0..V {
+                tile[j][v] = simd.mul_add_e_f64s(panel[t][v], scale, tile[j][v]);
+            }
         }
     }
     for (sums, tile) in sums.iter_mut().zip(tile) {
         let tile: &[f64] = bytemuck::cast_slice(&tile);
-        match sums.get_mut(top..top + 2 * S::F64_LANES) {
+        match sums.get_mut(top..top + V * S::F64_LANES) {
             // A length that is known when compiling gives whole vectors.
             Some(whole) => add_scaled(whole, 1.0, tile),
             None => add_scaled(&mut sums[top..], 1.0, tile),

@@ -4,6 +4,8 @@
 use std::ops::Range;
 
 use nalgebra::DMatrix;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64;
 
 use super::lanes::{add_scaled, vectorised};
 use super::matrix::{ROWS, column, transposed};
@@ -14,6 +16,11 @@ use super::product::{Left, MULTIPLY_ADD, Product, Shape};
 const JITTER: f64 = 1e-10;
 /// A matrix up to this size is not split in halves: a column is two of the widest vectors.
 const SMALL: usize = 16;
+/// The directions of a projection, which gives each leverage to 14%, and the terms from which that saves most of the work.
+const SKETCH: usize = 96;
+const SKETCHED_TERMS: usize = 6 * SKETCH;
+/// Above this a held-out residual is more sensitive than the leverage itself, which must then be exact.
+const EXACT_LEVERAGE: f64 = 0.5;
 
 /// The normal equations of one set of weights, which any number of responses and penalties can share.
 pub(crate) struct Equations<'a> {
@@ -46,18 +53,23 @@ impl<'a> Equations<'a> {
         Factor(DMatrix::from_vec(p, p, factor))
     }
 
-    /// How far each row pulls its own fitted value, from 0 to just under 1.
+    /// How far each row pulls its own fitted value, from 0 to just under 1. With many terms and ample rows, those that
+    /// pull little are estimated from a random projection.
     pub(crate) fn leverages(&self, factor: &Factor) -> Vec<f64> {
         let (n, p) = self.terms.shape();
-        let threads = parallel::worthwhile(self.threads, 0.5 * MULTIPLY_ADD * n as f64 * (p * p) as f64);
-        let squares = parallel::map(threads, (0..n).step_by(ROWS), |first| {
-            let rows = first..n.min(first + ROWS);
-            let mut block = vec![0.0; rows.len() * p];
-            let mut columns: Vec<&mut [f64]> = block.chunks_exact_mut(rows.len()).collect();
-            Product(Left::Plain(self.terms), &factor.0, Shape::UpperRight).add_rows(rows.clone(), &mut columns);
-            row_squares(&block, rows.len())
-        });
-        squares.iter().flatten().zip(self.weights).map(|(square, weight)| (square * weight).min(1.0 - 1e-9)).collect()
+        let exact = |terms: &DMatrix<f64>| product_squares(terms, &factor.0, Shape::UpperRight, self.threads);
+        let squares = if p >= SKETCHED_TERMS && n as f64 * EXACT_LEVERAGE >= p as f64 {
+            let (mut random, size) = (Pcg64::seed_from_u64(0), (SKETCH as f64).sqrt().recip());
+            let signs = DMatrix::from_fn(p, SKETCH, |_, _| if random.next_u32() & 1 == 0 { size } else { -size });
+            let sketch = Product(Left::Plain(&factor.0), &signs, Shape::UpperLeft).compute(self.threads);
+            let mut squares = product_squares(self.terms, &sketch, Shape::Full, self.threads);
+            let high: Vec<usize> = (0..n).filter(|&row| squares[row] * self.weights[row] > EXACT_LEVERAGE).collect();
+            high.iter().zip(exact(&self.terms.select_rows(&high))).for_each(|(&row, square)| squares[row] = square);
+            squares
+        } else {
+            exact(self.terms)
+        };
+        squares.iter().zip(self.weights).map(|(square, weight)| (square * weight).min(1.0 - 1e-9)).collect()
     }
 }
 
@@ -77,6 +89,19 @@ impl Factor {
 #[inline(always)]
 pub(crate) fn held_out(target: f64, fitted: f64, leverage: f64) -> f64 {
     target - (target - fitted) / (1.0 - leverage)
+}
+
+/// The sum of squares of each row of `a * b`, which is never held whole.
+fn product_squares(a: &DMatrix<f64>, b: &DMatrix<f64>, shape: Shape, threads: usize) -> Vec<f64> {
+    let threads = parallel::worthwhile(threads, 0.5 * MULTIPLY_ADD * a.nrows() as f64 * b.len() as f64);
+    let squares = parallel::map(threads, (0..a.nrows()).step_by(ROWS), |first| {
+        let rows = first..a.nrows().min(first + ROWS);
+        let mut block = vec![0.0; rows.len() * b.ncols()];
+        let mut columns: Vec<&mut [f64]> = block.chunks_exact_mut(rows.len()).collect();
+        Product(Left::Plain(a), b, shape).add_rows(rows.clone(), &mut columns);
+        row_squares(&block, rows.len())
+    });
+    squares.concat()
 }
 
 fn row_squares(columns: &[f64], rows: usize) -> Vec<f64> {
@@ -163,5 +188,19 @@ mod tests {
         let matrix = terms.transpose() * &without * &terms + DMatrix::identity(41, 41) * 0.3;
         let expected = &terms * matrix.lu().solve(&(terms.transpose() * without * &targets)).unwrap();
         assert!((held_out(7.0, fitted[7], equations.leverages(&factor)[7]) - expected[7]).abs() < 1e-6);
+    }
+
+    #[test]
+    fn projected_leverages_are_close_and_the_high_ones_exact() {
+        let (mut stream, n, p) = (Draws::new(1), 4 * SKETCHED_TERMS, SKETCHED_TERMS);
+        let terms = DMatrix::from_fn(n, p, |row, _| stream.normal() * if row < 20 { 10.0 } else { 1.0 });
+        let weights = vec![1.0; n];
+        let equations = Equations::new(&terms, &weights, 1);
+        let factor = equations.factor(&vec![0.1; p]);
+        let (found, exact) = (equations.leverages(&factor), product_squares(&terms, &factor.0, Shape::UpperRight, 1));
+        let errors: Vec<f64> =
+            found.iter().zip(exact).map(|(found, exact)| (1.0 - exact) / (1.0 - found) - 1.0).collect();
+        assert!(errors[..20].iter().all(|error| error.abs() < 1e-9));
+        assert!(crate::numeric::norm(&errors) < 0.06 * (n as f64).sqrt());
     }
 }

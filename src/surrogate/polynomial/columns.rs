@@ -4,13 +4,16 @@ use nalgebra::DMatrix;
 
 use super::basis::Basis;
 use super::classify::{Classifier, MOST_TERMS, classify};
-use super::response::{Regression, Response};
+use super::response::{Chosen, Regression, Response};
 use super::together::Together;
-use super::transform::Transform;
 use super::{FittedLimit, LOGIT_PER_SCORE, regress};
 use crate::numeric::lanes::{dot, vectorised};
 use crate::numeric::parallel;
 
+/// An error under this many spreads is rounding, as magnified by a fit that barely has enough rows.
+pub(super) const EXACT: f64 = 1e-4;
+/// Closer fits that are merely better are made only if those that can be afforded hold this share of all the doubt.
+const TELLING: f64 = 0.1;
 /// The floating-point operations allowed for closer fits that are merely better, and for those that are needed.
 const OPTIONAL_WORK: f64 = 5e9;
 const NEEDED_WORK: f64 = 1e11;
@@ -39,14 +42,14 @@ pub(super) struct Column {
     pub(super) scores: Vec<f64>,
     /// Roughly the weight of the rows that it cannot place on one side of its limits.
     pub(super) doubt: f64,
-    /// The transform and the misfit; `None` for a classifier.
-    pub(super) regression: Option<(Transform, f64)>,
+    /// `None` for a classifier.
+    pub(super) regression: Option<Chosen>,
 }
 
 impl Column {
     /// Whether the response is a polynomial of the basis, but for rounding.
     pub(super) fn is_exact(&self) -> bool {
-        self.limits.iter().all(|limit| limit.error < 1e-5)
+        self.limits.iter().all(|limit| limit.error < EXACT)
     }
 }
 
@@ -85,9 +88,14 @@ impl Sample {
             .collect();
         order.sort_by(|a, b| b.1.doubt.total_cmp(&a.1.doubt));
         let (mut work, cost) = (0.0, self.regression_cost(self.basis.len()));
+        let doubt = |count: usize| order.iter().take(count).map(|entry| entry.1.doubt).sum::<f64>();
+        let telling = doubt((OPTIONAL_WORK / cost) as usize) >= TELLING * doubt(order.len());
         let mut affords = |cost: f64, allowed: f64| (work + cost <= allowed).then(|| work += cost).is_some();
         for wave in order.chunks_mut(WAVE) {
-            let chosen: Vec<_> = wave.iter_mut().filter(|entry| affords(cost, entry.2)).collect();
+            let chosen: Vec<_> = wave
+                .iter_mut()
+                .filter(|entry| (telling || entry.2 > OPTIONAL_WORK) && affords(cost, entry.2))
+                .collect();
             let outer =
                 parallel::worthwhile(self.threads, OPERATION * cost * chosen.len() as f64).min(chosen.len().max(1));
             parallel::map(outer, chosen.into_iter(), |(response, column, _)| {
@@ -111,9 +119,9 @@ impl Sample {
 
     /// Replaces a shared regression by the response's own, if that is better.
     fn refit(&self, response: &Response, column: &mut Column, threads: usize) {
-        let Some((transform, misfit)) = column.regression else { return };
-        let closer = regress::alone(&self.basis, &self.terms, &self.weights, response, transform, threads);
-        if closer.misfit < misfit || response.has_gaps() && closer.misfit.is_finite() {
+        let Some(chosen) = column.regression else { return };
+        let closer = regress::alone(&self.basis, &self.terms, &self.weights, response, chosen, threads);
+        if closer.chosen.misfit < chosen.misfit || response.has_gaps() && closer.chosen.misfit.is_finite() {
             *column = self.regressed(response, closer);
         }
     }
@@ -145,13 +153,13 @@ impl Sample {
     }
 
     fn regressed(&self, response: &Response, fit: Regression) -> Column {
-        let (targets, mut held_out) = (response.targets(fit.transform), fit.held_out);
+        let (targets, mut held_out) = (response.targets(fit.chosen.transform), fit.held_out);
         let misses: Vec<f64> = held_out.iter().zip(&targets).map(|(held, y)| self.optimism * (held - y)).collect();
         for (((held, y), miss), value) in held_out.iter_mut().zip(&targets).zip(&misses).zip(&response.values) {
             *held = if value.is_nan() { *held } else { y + miss };
         }
-        let limits = response.limits(fit.transform, &misses, &self.weights);
-        self.column(fit.coefficients, &held_out, limits, Some((fit.transform, fit.misfit)))
+        let limits = response.limits(fit.chosen.transform, &misses, &self.weights);
+        self.column(fit.coefficients, &held_out, limits, Some(fit.chosen))
     }
 
     fn column(
@@ -159,7 +167,7 @@ impl Sample {
         coefficients: Vec<f64>,
         held_out: &[f64],
         limits: Vec<FittedLimit>,
-        regression: Option<(Transform, f64)>,
+        regression: Option<Chosen>,
     ) -> Column {
         let (mut scores, mut doubts) = (vec![f64::INFINITY; self.weights.len()], vec![0.0; self.weights.len()]);
         let doubt = vectorised(

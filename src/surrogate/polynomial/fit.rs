@@ -6,7 +6,7 @@ use super::Observations;
 use super::basis::{Basis, count_terms};
 use super::columns::{Column, PER_VALUE, Sample};
 use super::frame::Frame;
-use super::response::Response;
+use super::response::{Chosen, Response};
 use super::{BLOCK, HeldOut, PolynomialModel, Region};
 use crate::design::{Specs, has_failed};
 use crate::numeric::parallel;
@@ -46,8 +46,8 @@ pub(super) struct Choices {
     known: usize,
     frame: Frame,
     optimism: f64,
-    /// For each response, the number of its transform if it was regressed.
-    transforms: Vec<Option<usize>>,
+    /// For each response, unless it was not regressed.
+    responses: Vec<Option<Chosen>>,
 }
 
 impl PolynomialModel {
@@ -57,7 +57,7 @@ impl PolynomialModel {
         Self::fit_after(None, known, specs, region, threads)
     }
 
-    /// The same with the transforms, directions and terms of the `last` model of these specs, where choosing them is
+    /// The same with the transforms, shrinkages, directions and terms of the `last` model of these specs, where choosing them is
     /// dear and little has changed since they were chosen.
     pub(crate) fn fit_after(
         last: Option<&Self>,
@@ -86,9 +86,11 @@ impl PolynomialModel {
         if let Some(last) = recent
             && let Some(frame) = last.choices.frame.moved(&region, STALE_REACH)
         {
-            for (response, &number) in responses.iter_mut().zip(&last.choices.transforms) {
-                if let Some(&same) = response.transforms.iter().find(|transform| Some(transform.number) == number) {
-                    response.transforms = vec![same];
+            for (response, chosen) in responses.iter_mut().zip(&last.choices.responses) {
+                if let Some(Chosen { transform, shrinkage, .. }) = *chosen
+                    && let Some(&same) = response.transforms.iter().find(|own| own.number == transform.number)
+                {
+                    (response.transforms, response.shrinkages) = (vec![same], shrinkage..=shrinkage);
                 }
             }
             let trial = attempt(frame, last.basis.clone(), last.choices.optimism, &mut responses);
@@ -103,6 +105,13 @@ impl PolynomialModel {
             if degree.is_none() {
                 // Without products of variables, the first basis was no fair judge of transforms.
                 responses = read_responses(known, specs, &clean, threads);
+            } else if dear {
+                // The turned basis has its own heavier prior on weak directions, so it needs no more shrinkage.
+                for (response, chosen) in responses.iter_mut().zip(best.columns.iter().map(|column| column.regression))
+                {
+                    response.shrinkages =
+                        chosen.map_or(0..=0, |chosen| chosen.shrinkage.saturating_sub(1)..=chosen.shrinkage);
+                }
             }
             let turned =
                 attempt(frame, Basis::strongest(&strengths, degree.is_some(), terms), optimism, &mut responses);
@@ -110,10 +119,13 @@ impl PolynomialModel {
                 best = turned;
             }
         }
-        let transforms =
-            best.columns.iter().map(|column| column.regression.map(|(transform, _)| transform.number)).collect();
-        let choices =
-            Choices { known: known.count(), frame: best.frame.clone(), optimism: best.sample.optimism, transforms };
+        let chosen = best.columns.iter().map(|column| column.regression).collect();
+        let choices = Choices {
+            known: known.count(),
+            frame: best.frame.clone(),
+            optimism: best.sample.optimism,
+            responses: chosen,
+        };
         Ok(best.finish(known, specs, &rows, &responses, choices))
     }
 }

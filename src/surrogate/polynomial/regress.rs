@@ -3,8 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::basis::{Basis, MOST_DEGREE};
-use super::response::{Regression, Response};
-use super::transform::Transform;
+use super::response::{Chosen, Regression, Response};
 use crate::numeric::product::product;
 use crate::numeric::ridge::{Equations, held_out};
 
@@ -27,7 +26,7 @@ pub(super) fn alone(
     terms: &DMatrix<f64>,
     weights: &[f64],
     response: &Response,
-    transform: Transform,
+    Chosen { transform, shrinkage, .. }: Chosen,
     threads: usize,
 ) -> Regression {
     const UPDATES: usize = 4;
@@ -48,7 +47,8 @@ pub(super) fn alone(
             let held_out: Vec<f64> =
                 pairs.zip(equations.leverages(&factor)).map(|((&y, &f), h)| held_out(y, f, h)).collect();
             let misfit = response.misfit(transform, &held_out, weights);
-            return Regression { transform, coefficients: coefficients.as_slice().to_vec(), held_out, misfit };
+            let chosen = Chosen { transform, shrinkage, misfit };
+            return Regression { chosen, coefficients: coefficients.as_slice().to_vec(), held_out };
         }
         let variances = factor.variances();
         let determined: Vec<f64> = variances.iter().zip(&penalties).map(|(v, p)| (1.0 - v * p).max(1e-9)).collect();

@@ -1,5 +1,7 @@
 //! One response among the simulations being fitted: its scale, its limits, and how well a fit predicts it.
 
+use std::ops::RangeInclusive;
+
 use super::FittedLimit;
 use super::transform::Transform;
 use crate::design::{Limit, Specs};
@@ -31,16 +33,26 @@ pub(super) struct Response {
     pub(super) holds: Vec<bool>,
     /// Empty if the response takes at most two values, and so says no more than `holds`.
     pub(super) transforms: Vec<Transform>,
+    /// The shrinkages worth trying, by their numbers.
+    pub(super) shrinkages: RangeInclusive<usize>,
     sides: Vec<Side>,
+}
+
+/// What cross-validation chose for a response, and the misfit with it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Chosen {
+    pub(super) transform: Transform,
+    /// The number of the shrinkage among those that all responses share.
+    pub(super) shrinkage: usize,
+    pub(super) misfit: f64,
 }
 
 /// A polynomial for a transformed response.
 pub(super) struct Regression {
-    pub(super) transform: Transform,
+    pub(super) chosen: Chosen,
     pub(super) coefficients: Vec<f64>,
     /// For each row, the prediction of the fit that leaves it out.
     pub(super) held_out: Vec<f64>,
-    pub(super) misfit: f64,
 }
 
 impl Response {
@@ -77,7 +89,7 @@ impl Response {
                 && (sides.is_empty() || sides.iter().any(reachable))
                 && sides.iter().all(|side| reachable(side) || side.sign * side.level < 0.0)
         });
-        Self { index, values, holds, transforms, sides }
+        Self { index, values, holds, transforms, shrinkages: 0..=usize::MAX, sides }
     }
 
     /// Whether some values must stay out of fits.
@@ -111,7 +123,7 @@ impl Response {
         self.values.iter().zip(weights).map(lowered).collect()
     }
 
-    /// The error of predictions in the response's own units, so that transforms compare fairly. Values
+    /// The error of predictions for the first rows in the response's own units, so that transforms compare fairly. Values
     /// are squashed about the nearer limit: an error far from it, on the right side, counts for little.
     pub(super) fn misfit(&self, transform: Transform, predictions: &[f64], weights: &[f64]) -> f64 {
         let (references, mut errors) = (self.references(), predictions.to_vec());
@@ -127,7 +139,7 @@ impl Response {
                     let difference = (predicted * b - seen * a) / (a * b);
                     *error = if y.is_nan() { 0.0 } else { difference * difference };
                 }
-                dot(&errors, weights)
+                dot(&errors, &weights[..errors.len()])
             },
         )
     }

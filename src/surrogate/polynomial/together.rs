@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
-use super::columns::Sample;
+use super::columns::{EXACT, Sample};
 use super::regress::{GROWTH, SHRINKAGES, penalties};
-use super::response::{Regression, Response};
+use super::response::{Chosen, Regression, Response};
 use super::transform::Transform;
 use crate::numeric::lanes::vectorised;
 use crate::numeric::matrix::column;
@@ -28,8 +28,8 @@ const AMPLE_ROWS: usize = 2;
 /// A transform stays in the running if its misfit is within a factor of the best, and it is among the best few: with
 /// ample rows, and without.
 const CONTENDERS: [(f64, usize); 2] = [(1.2, 2), (2.0, 3)];
-/// A mean squared misfit under this is rounding, on which nothing could improve.
-const EXACT: f64 = 1e-14;
+/// The rows on which transforms are compared: enough to tell misfits apart by those factors.
+const JURY: usize = 512;
 
 /// A response, by its number, under a transform.
 type Trial = (usize, Transform);
@@ -66,11 +66,18 @@ impl<'a> Together<'a> {
         }
         let level = self.level(if self.is_ample() { 0 } else { SHRINKAGES.len() / 2 });
         let (size, outer, inner) = self.split(responses);
+        let jury = self.sample.terms.rows(0, JURY.min(self.sample.weights.len())).into_owned();
         parallel::map(outer, responses.chunks_mut(size), |responses| {
             let mut ranks = vec![Vec::new(); responses.len()];
-            self.judge(&self.group(responses, inner), responses, level, inner, |(j, transform), misfit, _, _| {
-                ranks[j].extend((!misfit.is_nan()).then(|| (misfit * self.handicap(transform), transform)));
-            });
+            self.judge(
+                &self.group(responses, inner),
+                responses,
+                (&jury, level),
+                inner,
+                |(j, transform), misfit, _, _| {
+                    ranks[j].extend((!misfit.is_nan()).then(|| (misfit * self.handicap(transform), transform)));
+                },
+            );
             for (response, mut ranks) in responses.iter_mut().zip(ranks).filter(|pair| !pair.1.is_empty()) {
                 ranks.sort_by(|a, b| a.0.total_cmp(&b.0));
                 let kept = ranks.iter().take(count).filter(|rank| rank.0 <= factor * ranks[0].0);
@@ -82,34 +89,49 @@ impl<'a> Together<'a> {
     /// The best regression of each response; `None` if it has no transforms.
     pub(super) fn best(&self, responses: &[Response]) -> Vec<Option<Regression>> {
         let (size, outer, inner) = self.split(responses);
-        let exact = EXACT * self.sample.weights.iter().sum::<f64>();
         let mut best: Vec<Option<Regression>> = responses.iter().map(|_| None).collect();
         let groups = parallel::map(outer, responses.chunks(size), |responses| self.group(responses, inner));
         let mut open: Vec<_> = groups.into_iter().zip(responses.chunks(size)).zip(best.chunks_mut(size)).collect();
-        for level in 0..SHRINKAGES.len() {
+        for shrinkage in 0..SHRINKAGES.len() {
             open.retain(|((group, _), _)| !group.trials.is_empty());
-            if open.is_empty() {
-                break;
+            let wants =
+                |response: &Response| !response.transforms.is_empty() && response.shrinkages.contains(&shrinkage);
+            let wanting: Vec<_> = open.iter_mut().filter(|((_, responses), _)| responses.iter().any(wants)).collect();
+            if wanting.is_empty() {
+                continue;
             }
-            let level = self.level(level);
-            parallel::map(outer, open.iter_mut(), |((group, responses), best)| {
-                let mut improved = false;
+            let level = (&self.sample.terms, self.level(shrinkage));
+            parallel::map(outer, wanting.into_iter(), |((group, responses), best)| {
+                let (mut improved, mut exact) = (false, vec![false; responses.len()]);
+                let mut targets = group.targets.as_slice().chunks_exact(self.sample.weights.len());
                 self.judge(group, responses, level, inner, |(j, transform), misfit, coefficients, held_out| {
-                    let bar =
-                        best[j].as_ref().map_or(f64::INFINITY, |best| best.misfit * self.handicap(best.transform));
+                    let targets = targets.next().expect("each trial has targets");
+                    let bar = best[j].as_ref().map_or(f64::INFINITY, |Regression { chosen, .. }| {
+                        chosen.misfit * self.handicap(chosen.transform)
+                    });
                     if misfit * self.handicap(transform) < bar {
-                        let (coefficients, held_out) = (coefficients.to_vec(), held_out.to_vec());
-                        best[j] = Some(Regression { transform, coefficients, held_out, misfit });
-                        improved = true;
+                        (improved, exact[j]) = (true, self.is_exact(targets, held_out));
+                        let chosen = Chosen { transform, shrinkage, misfit };
+                        best[j] = Some(Regression {
+                            chosen,
+                            coefficients: coefficients.to_vec(),
+                            held_out: held_out.to_vec(),
+                        });
                     }
                 });
-                if !improved && self.is_ample() || best.iter().flatten().all(|best| best.misfit < exact) && improved {
+                if !improved && self.is_ample() || group.trials.iter().all(|trial| exact[trial.0]) {
                     group.trials.clear();
                 }
             });
         }
         drop(open);
         best
+    }
+
+    /// Whether no other shrinkage could improve on these predictions.
+    fn is_exact(&self, targets: &[f64], held_out: &[f64]) -> bool {
+        let mut rows = targets.iter().zip(held_out).zip(&self.sample.weights);
+        rows.all(|((y, held), weight)| weight * (y - held).abs() < EXACT * (1.0 + y.abs()))
     }
 
     fn is_ample(&self) -> bool {
@@ -153,18 +175,18 @@ impl<'a> Together<'a> {
         Group { right_side: self.equations.right_side(&targets, threads), trials, targets }
     }
 
-    /// Hands `take` each trial with its misfit, coefficients and held-out predictions.
+    /// Hands `take` each trial with its misfit, coefficients and held-out predictions, at the first rows, whose `terms` these are.
     fn judge(
         &self,
         group: &Group,
         responses: &[Response],
-        (factor, leverages): &(Factor, Vec<f64>),
+        (terms, (factor, leverages)): (&DMatrix<f64>, &(Factor, Vec<f64>)),
         threads: usize,
         mut take: impl FnMut(Trial, f64, &[f64], &[f64]),
     ) {
         let coefficients = factor.solve(&group.right_side, threads);
-        let mut fitted = Product(Left::Plain(&self.sample.terms), &coefficients, Shape::Full).compute(threads);
-        let columns = fitted.as_mut_slice().chunks_exact_mut(leverages.len().max(1));
+        let mut fitted = Product(Left::Plain(terms), &coefficients, Shape::Full).compute(threads);
+        let columns = fitted.as_mut_slice().chunks_exact_mut(terms.nrows().max(1));
         for (at, (&(j, transform), predictions)) in group.trials.iter().zip(columns).enumerate() {
             vectorised(
                 #[inline(always)]
