@@ -58,7 +58,10 @@ int main(int argc, char **argv) {
     CHECK(yc_study_result(study, YC_RESULT_INTERVAL, 2, interval, NULL));
     printf("%.0f simulations, %.0f failed\n", result(study, YC_RESULT_SIMULATIONS),
            result(study, YC_RESULT_FAILED_SIMULATIONS));
-    printf("loss %.0f ppm, or %.2f sigma\n", result(study, YC_RESULT_LOSS_PPM), result(study, YC_RESULT_SIGMA));
+    /* A loss of 0 or 1 has no sigma, and says only that nothing else was seen. */
+    if (result(study, YC_RESULT_LOSS) <= 0) printf("loss at most %.0f ppm\n", 1e6 * (1 - interval[0]));
+    else if (result(study, YC_RESULT_LOSS) >= 1) printf("loss at least %.0f ppm\n", 1e6 * (1 - interval[1]));
+    else printf("loss %.0f ppm, or %.2f sigma\n", result(study, YC_RESULT_LOSS_PPM), result(study, YC_RESULT_SIGMA));
     printf("yield %.4f, from %.4f to %.4f with 95%% confidence\n", result(study, YC_RESULT_YIELD), interval[0],
            interval[1]);
     yc_study_free(study);

@@ -80,3 +80,11 @@ def test_a_board_is_centered_on_its_bound():
     assert [*found.design.nominal, found.estimate.value] == pytest.approx([30, 10, 0.9956], rel=0.01)
     assert found.at_bound.tolist() == [-1, -1]
     assert "parameter 0 (lowest)" in repr(found)
+
+
+@pytest.mark.parametrize(("limit", "words"), [(2, "at most 36220 ppm"), (-2, "at least 963800 ppm")])
+def test_a_loss_of_nothing_or_everything_prints_its_bound(limit, words):
+    specs = yc.Specs(upper=[limit])
+    found = yc.estimate_yield(lambda x: x, yc.Design(0, 1), specs, method="monte_carlo", max_simulations=100)
+    assert words in repr(found)
+    assert "sigma" not in repr(found)

@@ -100,7 +100,7 @@ class Estimate(StudyResult):
         digits = int(np.clip(1 - np.floor(np.log10(max(self.loss_high - self.loss_low, 1e-14))), 4, 15))
         lines = [
             f"{'yield':<12} {self.value:.{digits}f} (95% interval {self.low:.{digits}f} to {self.high:.{digits}f})",
-            f"{'loss':<12} {float(f'{self.loss_ppm:.4g}'):g} ppm, {self.sigma:.2f} sigma",
+            f"{'loss':<12} {self._loss_text()}",
         ]
         for j in np.argsort(-self.spec_losses, kind="stable")[:3]:
             if self.spec_losses[j] > 0:
@@ -110,6 +110,17 @@ class Estimate(StudyResult):
                     line += f", {self.contributions[j, i]:.0%} of its variance from parameter {i}"
                 lines.append(line)
         return [*lines, self._cost_line()]
+
+    def _loss_text(self) -> str:
+        def ppm(loss: float) -> str:
+            return f"{float(f'{1e6 * loss:.4g}'):.10g} ppm"
+
+        # A loss of 0 or 1 has no sigma, and says only that nothing else was seen.
+        if self.loss <= 0:
+            return f"at most {ppm(self.loss_high)}"
+        if self.loss >= 1:
+            return f"at least {ppm(self.loss_low)}"
+        return f"{ppm(self.loss)}, {self.sigma:.2f} sigma"
 
 
 @dataclass(frozen=True)
