@@ -74,6 +74,13 @@
 #define YC_OPTION_MAX_SIMULATIONS 1
 
 /**
+ * The most threads for the library's own work, from 1 to 256. They change no result, never run a callback, and are
+ * joined before each call returns. The default is 1, with which none is started.
+ * Values `integer`.
+ */
+#define YC_OPTION_THREADS 2
+
+/**
  * The simulations told since the study last started; those given to it are not counted.
  * Values `integer`, field `StudyResult.simulations`.
  */
@@ -704,6 +711,7 @@ yc_status yc_design_set_lognormal(yc_design *design, int32_t i, double sigmas);
 
 /**
  * Gives parameter `i` the histogram of `samples[n]`, measured in its own units, in `cells` cells of equal width.
+ * With `cells` = 0 the library chooses cells that follow the samples, even if some are strays.
  * From then on the histogram moves with the nominal and scales with the tolerance.
  */
 yc_status yc_design_set_samples(yc_design *design, int32_t i, int32_t n, const double *samples, int32_t cells);

@@ -30,7 +30,7 @@ _SHAPES = {
     "yc_design_set_lognormal": "sigmas=3",
     "yc_design_set_normal": "sigmas=3 truncated=.false.",
     "yc_design_set_relative": "relative=.true.",
-    "yc_design_set_samples": "samples(n)",
+    "yc_design_set_samples": "samples(n) cells=0",
     "yc_design_set_screened": "",
     "yc_design_set_truncated_normal": "",
     "yc_design_set_tuning": "relative=.false.",

@@ -41,6 +41,7 @@ module yieldcut
     integer, parameter, public :: YC_TASK_COST_PER_GOOD_CIRCUIT = 9
     integer, parameter, public :: YC_TASK_PARTS = 10
     integer, parameter, public :: YC_OPTION_MAX_SIMULATIONS = 1
+    integer, parameter, public :: YC_OPTION_THREADS = 2
     integer, parameter, public :: YC_RESULT_SIMULATIONS = 1
     integer, parameter, public :: YC_RESULT_FAILED_SIMULATIONS = 2
     integer, parameter, public :: YC_RESULT_MAX_SIMULATIONS = 3
@@ -1445,7 +1446,7 @@ contains
         type(yc_design), intent(in) :: design
         integer, intent(in) :: i
         real(c_double), intent(in) :: samples(:)
-        integer, intent(in) :: cells
+        integer, intent(in), optional :: cells
         integer, intent(out), optional :: status
         character(*), intent(out), optional :: message
         type(outcome) :: done
@@ -1455,7 +1456,8 @@ contains
         integer(wide) :: size_n
         call require_handle(done, 'design', design%handle)
         call narrow(done, 'i', int(i, wide), i_)
-        call narrow(done, 'cells', int(cells, wide), cells_)
+        cells_ = 0
+        if (present(cells)) call narrow(done, 'cells', int(cells, wide), cells_)
         size_n = size(samples, 1, wide)
         call narrow(done, 'n', size_n, n_)
         call require_shape(done, 'samples', shape(samples, wide), 'n', [integer(wide) :: size_n])

@@ -4,6 +4,7 @@ mod cells;
 mod correlation;
 mod distribution;
 mod outcomes;
+mod readings;
 mod specs;
 mod table;
 
@@ -114,8 +115,13 @@ impl Design {
     /// Gives parameter `i` the histogram of measured values, in `cells` cells of equal width from the least to the
     /// greatest. The values are in the parameter's own units; the histogram moves with the nominal and scales with
     /// the tolerance from then on.
+    ///
+    /// With `cells` = 0 the library chooses: 16 of equal width if those agree with the values, and otherwise up to 64
+    /// that follow them, so that a stray value or a long tail does not blur the rest.
     pub fn set_samples(&mut self, i: usize, samples: &[f64], cells: usize) -> Result<()> {
-        let histogram = Cells::histogram(samples, cells, self.to_mu(i)?)?;
+        let to_mu = self.to_mu(i)?;
+        let histogram =
+            if cells == 0 { readings::cells(samples, to_mu) } else { Cells::histogram(samples, cells, to_mu) }?;
         self.set_distribution(i, histogram.into())
     }
 

@@ -182,6 +182,7 @@ pub unsafe extern "C" fn yc_design_set_lognormal(design: *mut yc_design, i: i32,
 }
 
 /// Gives parameter `i` the histogram of `samples[n]`, measured in its own units, in `cells` cells of equal width.
+/// With `cells` = 0 the library chooses cells that follow the samples, even if some are strays.
 /// From then on the histogram moves with the nominal and scales with the tolerance.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn yc_design_set_samples(
@@ -194,7 +195,7 @@ pub unsafe extern "C" fn yc_design_set_samples(
     unsafe {
         change_one(design, i, |design, i| {
             let samples = args::input("samples", samples, args::count("n", n, 1, 100_000_000)?)?;
-            design.set_samples(i, samples, args::count("cells", cells, 1, MAX_CELLS)?)
+            design.set_samples(i, samples, args::count("cells", cells, 0, MAX_CELLS)?)
         })
     }
 }

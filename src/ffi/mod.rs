@@ -10,6 +10,7 @@ mod float_env;
 /// cbindgen:ignore
 mod fortran77;
 mod guard;
+mod threads;
 
 // The header follows this order, which the blank lines keep from being sorted.
 mod status;

@@ -28,6 +28,7 @@ static void *cycle(void *path) {
         yc_study *study;
         assert(CALL(yc_study_new)(design, 1, NULL, &upper, task, &study) == YC_OK);
         assert(CALL(yc_study_set)(study, YC_OPTION_MAX_SIMULATIONS, 40) == YC_OK);
+        assert(CALL(yc_study_set)(study, YC_OPTION_THREADS, 2) == YC_OK);
         assert(CALL(yc_study_run)(study, first, NULL, NULL) >= 0);
         CALL(yc_study_free)(study);
     }

@@ -15,6 +15,7 @@ function result = estimate_yield(simulate, design, specs, varargin)
 %   'parallel'         True runs each batch in a parfor loop.
 %   'batch_size'       The most points in a batch: by default 4096 if vectorized, and otherwise 256.
 %   'progress'         True prints a line at most once a second.
+%   'threads'          The most threads for the library's own work, 1 by default. They change no result.
 %
 %   Every task's result has a status, which is 'ok' or a caveat; the numbers of new simulations and of
 %   failed_simulations; and all that was simulated. This one also has:

@@ -10,6 +10,7 @@
 {"TASK", "cost_per_good_circuit", YC_TASK_COST_PER_GOOD_CIRCUIT},
 {"TASK", "parts", YC_TASK_PARTS},
 {"OPTION", "max_simulations", YC_OPTION_MAX_SIMULATIONS},
+{"OPTION", "threads", YC_OPTION_THREADS},
 {"RESULT", "simulations", YC_RESULT_SIMULATIONS},
 {"RESULT", "failed_simulations", YC_RESULT_FAILED_SIMULATIONS},
 {"RESULT", "max_simulations", YC_RESULT_MAX_SIMULATIONS},

@@ -86,6 +86,7 @@ near(below(yieldcut.TruncatedNormal(1, -1, 3), 0), 0.40637, 2e-5);
 near(below(yieldcut.DiscretisedNormal(), -1/3), (phi(-2/3) - phi(-2)) / (1 - 2 * phi(-2)));
 near(below(yieldcut.Screened(0.5), 0.75), 0.75);
 near(below(yieldcut.Samples([0 0.1 0.2 2], 2), 1), 0.75);
+near(below(yieldcut.Samples([linspace(-1, 1, 100), 1000]), 1), 0.99);
 x = yieldcut.sample(yieldcut.Design(10, 5, yieldcut.Lognormal(2)), 20000);
 near(std(log(x)), log(1.5) / 2, 0.02);
 end

@@ -16,6 +16,14 @@ end
 near(found.contributions, [0.5 0.5 0; 0 1 0], 0.05);
 end
 
+function test_threads_change_no_result()
+[design, specs] = deal(yieldcut.Design([0 0 0], [1 1 1]), yieldcut.Specs('upper', 1));
+estimate = @(threads) yieldcut.estimate_yield(@(x) sum(sin(x), 2), design, specs, 'vectorized', true, 'threads', threads);
+[one, two] = deal(estimate(1), estimate(2));
+assert(one.value == two.value && isequal(one.simulated, two.simulated));
+raises('yieldcut:value', 'threads is 257', @() estimate(257));
+end
+
 function test_rare_failures_and_their_worst_points()
 design = yieldcut.Design([0 0 0], 3, yieldcut.Normal());
 found = yieldcut.estimate_yield(@(x) [0.6 * x(:, 1) + 0.8 * x(:, 3), x(:, 2)], design, yieldcut.Specs([], [5 6]), ...

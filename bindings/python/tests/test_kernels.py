@@ -55,6 +55,7 @@ def test_porter():
         (yc.TwoPoint(), 10.9, 0.5),
         (yc.Screened(0.5), 10.75, 0.75),
         (yc.Samples([8, 9, 9.5, 12], cells=2), 10, 0.75),
+        (yc.Samples([*np.linspace(9, 11, 100), 1000]), 11, 0.99),
     ],
 )
 def test_distributions(distribution, value, below):

@@ -154,3 +154,11 @@ def test_plots_show_the_results():
     histogram = yc.plot_distribution([0, 0.5, 2, np.nan], TRIANGLE[1])
     assert sum(bar.get_height() for bar in histogram.patches) == 3
     assert yc.plot_curve(yc.probable_worst_case(total, TRIANGLE[0])).lines[2].get_xdata()[0] == 2
+
+
+def test_threads_change_no_result():
+    one, two = (yc.center(transformer, *TRANSFORMER, vectorized=True, threads=threads) for threads in (1, 2))
+    assert_array_equal(one.simulated.points, two.simulated.points)
+    assert one.estimate.value == two.estimate.value
+    with pytest.raises(yc.InputError, match="threads is 257"):
+        yc.estimate_yield(total, *TRIANGLE, threads=257)

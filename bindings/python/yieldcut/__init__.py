@@ -16,6 +16,8 @@ progress
     Shows a progress bar, which needs tqdm.
 simulated
     Simulations to reuse: the `simulated` attribute of an earlier result, or of an exception that ended a task.
+threads
+    The most threads for the library's own work, 1 by default. They change no result and never run `simulate`.
 
 A refused call raises `Error`. A result with a caveat has a `status` other than OK and gives a `CaveatWarning`.
 """

@@ -102,10 +102,13 @@ class Cells(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class Samples(Distribution):
-    """The histogram of values measured in the parameter's own units."""
+    """The histogram of values measured in the parameter's own units, in `cells` cells of equal width.
+
+    With 0 the library chooses cells that follow the values, even if some are strays.
+    """
 
     samples: ArrayLike
-    cells: int = 16
+    cells: int = 0
 
     def _apply(self, design: Handle, i: int) -> None:
         samples = vector("samples", self.samples)

@@ -12,6 +12,7 @@ CONSTANTS = {
     "YC_TASK_COST_PER_GOOD_CIRCUIT": 9,
     "YC_TASK_PARTS": 10,
     "YC_OPTION_MAX_SIMULATIONS": 1,
+    "YC_OPTION_THREADS": 2,
     "YC_RESULT_SIMULATIONS": 1,
     "YC_RESULT_FAILED_SIMULATIONS": 2,
     "YC_RESULT_MAX_SIMULATIONS": 3,
@@ -170,6 +171,7 @@ SIGNATURES = {
 # The element, which is "real", "integer", "flag" or a family of constants, and the shape.
 OPTIONS: dict[str, tuple[str, tuple[str, ...]]] = {
     "max_simulations": ("integer", ()),
+    "threads": ("integer", ()),
     "interval_width": ("real", ()),
     "scheme": ("SCHEME", ()),
     "sample_size": ("integer", ()),

@@ -28,6 +28,7 @@ class Shared(TypedDict, total=False):
     executor: Executor | None
     progress: bool
     simulated: tuple[ArrayLike, ArrayLike] | None
+    threads: int | None
 
 
 def estimate_yield(
@@ -146,6 +147,7 @@ def _run(simulate: Simulate, design: Design, specs: Specs, task: str, shared: Sh
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     vectorized, executor, simulated = shared.get("vectorized", False), shared.get("executor"), shared.get("simulated")
     options |= {"max_simulations": shared.get("max_simulations"), "seed": shared.get("seed")}
+    options["threads"] = shared.get("threads")
 
     held: Held = {}
     simulator = Simulator(simulate, vectorized, executor, checked_specs(specs)._responses())

@@ -7,7 +7,8 @@ use crate::Result;
 use crate::coroutine::lock;
 use crate::error::{ensure, error};
 use crate::ffi::guard::guard;
-use crate::ffi::{args, design_ref, yc_design, yc_status};
+use crate::ffi::{args, design_ref, threads, yc_design, yc_status};
+use crate::numeric::parallel;
 use crate::study::{MAX_RESPONSES, MAX_SIMULATIONS, MAX_STORED_VALUES, Specs, Study, Task};
 
 /// The yield, guided by a model and corrected on the simulator. It turns to rare failures by itself.
@@ -42,6 +43,8 @@ pub struct yc_study {
 
 /// The study, for a call that is allowed during `yc_study_run`.
 pub(super) unsafe fn readable<'a>(study: *const yc_study) -> Result<MutexGuard<'a, Study>> {
+    // Every call that can make a study work comes through here.
+    parallel::spread_by(threads::spread);
     Ok(lock(&unsafe { args::handle("study", study) }?.study))
 }
 

@@ -6,11 +6,16 @@ use crate::Result;
 use crate::error::error;
 use crate::ffi::guard::guard;
 use crate::ffi::{args, new_design_handle, yc_design, yc_status};
+use crate::numeric::parallel::MAX_THREADS;
 use crate::study::{MAX_SIMULATIONS, Step, Study};
 
 /// The most simulations to ask for, at most 10,000,000. By default the task chooses from the number of parameters.
 /// Values `integer`.
 pub const YC_OPTION_MAX_SIMULATIONS: i32 = 1;
+/// The most threads for the library's own work, from 1 to 256. They change no result, never run a callback, and are
+/// joined before each call returns. The default is 1, with which none is started.
+/// Values `integer`.
+pub const YC_OPTION_THREADS: i32 = 2;
 
 /// The simulations told since the study last started; those given to it are not counted.
 /// Values `integer`, field `StudyResult.simulations`.
@@ -65,6 +70,7 @@ pub unsafe extern "C" fn yc_study_set_array(
                 options.max_simulations = Some(whole("max_simulations", values, 1, MAX_SIMULATIONS)?);
                 Ok(())
             }
+            YC_OPTION_THREADS => whole("threads", values, 1, MAX_THREADS).map(|threads| options.threads = threads),
             100..200 => estimate::set(options, option, values),
             200..300 => gravity::set(options, option, values),
             300..400 => tolerances::set(options, option, values),
