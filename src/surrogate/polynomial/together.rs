@@ -28,6 +28,8 @@ const AMPLE_ROWS: usize = 2;
 /// A transform stays in the running if its misfit is within a factor of the best, and it is among the best few: with
 /// ample rows, and without.
 const CONTENDERS: [(f64, usize); 2] = [(1.2, 2), (2.0, 3)];
+/// The shrinkage at which transforms are compared if rows are scarce.
+const MODERATE: usize = SHRINKAGES.len() / 2;
 /// The rows on which transforms are compared: enough to tell misfits apart by those factors.
 const JURY: usize = 512;
 
@@ -64,7 +66,7 @@ impl<'a> Together<'a> {
         if work <= CHEAP || most <= Some(CONTENDERS[1].1) {
             return;
         }
-        let level = self.level(if self.is_ample() { 0 } else { SHRINKAGES.len() / 2 });
+        let level = self.level(if self.is_ample() { 0 } else { MODERATE });
         let (size, outer, inner) = self.split(responses);
         let jury = self.sample.terms.rows(0, JURY.min(self.sample.weights.len())).into_owned();
         parallel::map(outer, responses.chunks_mut(size), |responses| {
@@ -100,6 +102,8 @@ impl<'a> Together<'a> {
             if wanting.is_empty() {
                 continue;
             }
+            // Without ample rows the misfit may be flat or rough among the light shrinkages.
+            let past_the_best = self.is_ample() || shrinkage >= MODERATE && self.level_work() > CHEAP;
             let level = (&self.sample.terms, self.level(shrinkage));
             parallel::map(outer, wanting.into_iter(), |((group, responses), best)| {
                 let (mut improved, mut exact) = (false, vec![false; responses.len()]);
@@ -119,7 +123,7 @@ impl<'a> Together<'a> {
                         });
                     }
                 });
-                if !improved && self.is_ample() || group.trials.iter().all(|trial| exact[trial.0]) {
+                if !improved && past_the_best || group.trials.iter().all(|trial| exact[trial.0]) {
                     group.trials.clear();
                 }
             });
@@ -147,6 +151,12 @@ impl<'a> Together<'a> {
     fn work(&self, responses: &[Response]) -> f64 {
         let (n, p) = self.sample.terms.shape();
         (n * count_trials(responses)) as f64 * (JUDGING + 2.0 * MULTIPLY_ADD * p as f64)
+    }
+
+    /// Those to factor the equations for one, and find its leverages.
+    fn level_work(&self) -> f64 {
+        let (n, p) = self.sample.terms.shape();
+        MULTIPLY_ADD * (p * p) as f64 * (n / 2 + p / 3) as f64
     }
 
     /// The responses in a group, the threads that share the groups, and those that share the products of one.
