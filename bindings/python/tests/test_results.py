@@ -82,7 +82,7 @@ def test_a_board_is_centered_on_its_bound():
     assert "parameter 0 (lowest)" in repr(found)
 
 
-@pytest.mark.parametrize(("limit", "words"), [(2, "at most 36220 ppm"), (-2, "at least 963800 ppm")])
+@pytest.mark.parametrize(("limit", "words"), [(2, "at most 29510 ppm"), (-2, "at least 970500 ppm")])
 def test_a_loss_of_nothing_or_everything_prints_its_bound(limit, words):
     specs = yc.Specs(upper=[limit])
     found = yc.estimate_yield(lambda x: x, yc.Design(0, 1), specs, method="monte_carlo", max_simulations=100)
