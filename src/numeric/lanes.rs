@@ -82,11 +82,16 @@ pub(crate) fn ln(x: f64) -> f64 {
 /// From the constant up. The even and odd terms are summed apart, which halves the chain of dependent operations.
 #[inline(always)]
 fn polynomial<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
-    let mut sums = [0.0; 2];
-    for n in (0..N).rev() {
-        sums[n % 2] = if n + 2 < N { sums[n % 2] * (x * x) + coefficients[n] } else { coefficients[n] };
-    }
-    sums[0] + x * sums[1]
+    const { assert!(N <= 14) };
+    let step = |sum: f64, n: usize| match N.saturating_sub(n) {
+        0 => sum,
+        1 | 2 => coefficients[n],
+        _ => sum * (x * x) + coefficients[n],
+    };
+    // Written out, since a loop that is not unrolled stops the one around it from being vectorised.
+    let even = step(step(step(step(step(step(step(0.0, 12), 10), 8), 6), 4), 2), 0);
+    let odd = step(step(step(step(step(step(step(0.0, 13), 11), 9), 7), 5), 3), 1);
+    even + x * odd
 }
 
 #[cfg(test)]
