@@ -252,14 +252,15 @@ impl Survey {
     /// The worst of the outcomes at which a margin is plainly less than its cuts say.
     fn surprise<'a>(&self, limit: usize, found: &'a [Outcome], differencer: &Differencer) -> Option<&'a Outcome> {
         let (model, margin) = (&self.model, |at: &Outcome| self.margins.of(limit, &at.responses));
-        let (cuts, middle) = (model.cuts.iter().filter(|cut| cut.limit == limit), margin(&self.middle));
+        let cuts: Vec<&Cut> = model.cuts.iter().filter(|cut| cut.limit == limit).collect();
+        let middle = margin(&self.middle);
         // Slopes taken on a pole say that the spread is far more than it is.
         let seen = found.iter().map(|at| (margin(at) - middle).abs()).fold(0.0, f64::max);
-        let spread = cuts.clone().map(|cut| cut.spread).fold(0.0, f64::max).min(seen).max(model.blurs[limit] / BLUR);
+        let spread = cuts.iter().map(|cut| cut.spread).fold(0.0, f64::max).min(seen).max(model.blurs[limit] / BLUR);
         let harmless = if middle.is_finite() { HARMLESS * middle.abs() } else { 0.0 };
         let allowed = (BENT * spread.min(seen)).max(harmless) + NOISE * differencer.noise[self.margins.response(limit)];
         let expected =
-            |at: &Outcome| cuts.clone().map(|cut| model.margin(cut, &model.site.z, &at.mu)).fold(f64::MAX, f64::min);
+            |at: &Outcome| cuts.iter().map(|cut| model.margin(cut, &model.site.z, &at.mu)).fold(f64::MAX, f64::min);
         let surprises = found.iter().filter(|at| margin(at).is_finite() && margin(at) < expected(at) - allowed);
         surprises.min_by(|a, b| margin(a).total_cmp(&margin(b)))
     }
