@@ -18,7 +18,7 @@
 #include <stdint.h>
 
 /**
- * The yield, guided by a model and corrected on the simulator. It turns to rare failures by itself.
+ * The yield, guided by a model and corrected on the simulator. The loss may be of any size.
  */
 #define YC_TASK_ESTIMATE 1
 
@@ -28,7 +28,7 @@
 #define YC_TASK_MONTE_CARLO 2
 
 /**
- * A loss too small to sample directly, and each spec's worst-case point.
+ * The default estimate with a larger budget, and each spec's worst-case point however common the loss.
  */
 #define YC_TASK_RARE_FAILURES 3
 
@@ -577,6 +577,16 @@ typedef int32_t (*yc_funct)(int32_t k, const double *x, int32_t n, double *value
 #define YC_WANTS_COSTS 9
 
 /**
+ * A response was NaN in every simulation.
+ */
+#define YC_ALWAYS_NAN 10
+
+/**
+ * No response ever changed, so the parameters may not reach the simulator.
+ */
+#define YC_NO_VARIATION 11
+
+/**
  * A required pointer is NULL or misaligned.
  */
 #define YC_ERROR_POINTER -1
@@ -760,7 +770,8 @@ yc_status yc_design_sample(const yc_design *design, uint64_t seed, int64_t first
 yc_status yc_study_sizes(const yc_study *study, int32_t *k, int32_t *m);
 
 /**
- * A study of a `YC_TASK_` on a copy of `design`, which has at most 256 parameters. The simulator has `m` responses,
+ * A study of a `YC_TASK_` on a copy of `design`, which has at most 256 parameters, or 10,000 for an estimate or for
+ * `YC_TASK_CENTER` with at most 256 free nominals. The simulator has `m` responses,
  * at most 10,000, with specs `lower[m]` and `upper[m]`. A limit may be infinite, and either array is optional.
  */
 yc_status yc_study_new(const yc_design *design, int32_t m, const double *lower, const double *upper, int32_t task, yc_study **study);

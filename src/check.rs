@@ -63,6 +63,16 @@ pub(crate) fn reserve<T>(name: &str, buffer: &mut Vec<T>, extra: usize) -> Resul
     buffer.try_reserve(extra).map_err(|_| error!(Memory, "no memory for {extra} values of {name}"))
 }
 
+/// Gives an error unless so many doubles could be held now. It goes before work whose many allocations would each abort
+/// the process if they failed.
+pub(crate) fn headroom(name: &str, values: usize) -> Result<()> {
+    let mut peak = Vec::<f64>::new();
+    reserve(name, &mut peak, values)?;
+    // The compiler may remove an allocation that nothing uses.
+    std::hint::black_box(&mut peak);
+    Ok(())
+}
+
 /// A large buffer of `length` copies of `value`.
 pub(crate) fn filled<T: Clone>(name: &str, value: T, length: usize) -> Result<Vec<T>> {
     let mut buffer = Vec::new();

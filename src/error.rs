@@ -68,6 +68,10 @@ pub enum Caveat {
     NotMonotonic,
     /// A worst case lies inside the tolerance box rather than at a vertex.
     InteriorWorstCase,
+    /// A response was NaN in every simulation.
+    AlwaysNan,
+    /// No response ever changed, so the parameters may not reach the simulator.
+    NoVariation,
 }
 
 /// Builds an [`Error`] from a kind and a format string.

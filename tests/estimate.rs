@@ -165,6 +165,7 @@ fn intervals_cover_on_simulators_that_defeat_a_quadratic_over_200_seeds() {
     for case in rough_cases() {
         let record = case.record(Task::Estimate, 1000, None, 200);
         assert!(record.coverage >= 0.92 && record.bias.abs() < 3.5 && record.squared_error < 1.5, "{}", case.name);
+        assert!(record.width <= 1.1, "{}", case.name);
     }
 }
 

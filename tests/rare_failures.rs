@@ -5,7 +5,7 @@ mod alike;
 mod common;
 
 use alike::{all, standard, tail, uniform};
-use common::assert_relative;
+use common::{assert_relative, hash};
 use yieldcut::design::{Design, Distribution};
 use yieldcut::study::{Estimate, Report, Specs, Study, Task};
 use yieldcut::{Caveat, ErrorKind};
@@ -19,12 +19,6 @@ fn along(x: &[f64]) -> f64 {
 
 fn square(x: &[f64]) -> f64 {
     x.iter().map(|x| x * x).sum()
-}
-
-/// Uniform on (0, 1), and unrelated at neighbouring points.
-fn hash(x: &[f64]) -> f64 {
-    let bits = x.iter().fold(1_u64, |h, x| (h ^ x.to_bits() ^ (h >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    ((bits ^ (bits >> 32)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 11) as f64 / (1_u64 << 53) as f64
 }
 
 struct Case {

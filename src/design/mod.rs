@@ -5,6 +5,7 @@ mod correlation;
 mod distribution;
 mod outcomes;
 mod readings;
+mod restricted;
 mod specs;
 mod table;
 

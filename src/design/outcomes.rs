@@ -23,12 +23,17 @@ impl Design {
 
     /// The same map from k independent standard normals, which keeps its accuracy far into both tails.
     pub(crate) fn mu_from_normal(&self, scores: &[f64], mu: &mut [f64]) {
-        for (i, (mu, distribution)) in mu.iter_mut().zip(&self.distributions).enumerate() {
+        self.mu_of(0..self.parameters(), scores, mu);
+    }
+
+    /// The same for these parameters alone. Other entries of `mu` may be written too.
+    pub(crate) fn mu_of(&self, parameters: impl Iterator<Item = usize>, scores: &[f64], mu: &mut [f64]) {
+        for i in parameters {
             let z = match &self.correlation {
                 Some(correlation) => correlation.factor_row(i).iter().zip(scores).map(|(l, z)| l * z).sum(),
                 None => scores[i],
             };
-            *mu = distribution.at_normal(z);
+            mu[i] = self.distributions[i].at_normal(z);
         }
         if let Some(table) = &self.table {
             table.draw(|i| normal::cdf(scores[i]), mu);

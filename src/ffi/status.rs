@@ -28,6 +28,10 @@ pub const YC_NOT_MONOTONIC: yc_status = 7;
 pub const YC_INTERIOR_WORST_CASE: yc_status = 8;
 /// The study wants costs, not simulations; call yc_study_ask_costs.
 pub const YC_WANTS_COSTS: yc_status = 9;
+/// A response was NaN in every simulation.
+pub const YC_ALWAYS_NAN: yc_status = 10;
+/// No response ever changed, so the parameters may not reach the simulator.
+pub const YC_NO_VARIATION: yc_status = 11;
 /// A required pointer is NULL or misaligned.
 pub const YC_ERROR_POINTER: yc_status = -1;
 /// A count, index, capacity or work array is out of range.
@@ -57,6 +61,8 @@ pub(super) fn caveat_status(caveat: Caveat) -> yc_status {
         Caveat::Infeasible => YC_INFEASIBLE,
         Caveat::NotMonotonic => YC_NOT_MONOTONIC,
         Caveat::InteriorWorstCase => YC_INTERIOR_WORST_CASE,
+        Caveat::AlwaysNan => YC_ALWAYS_NAN,
+        Caveat::NoVariation => YC_NO_VARIATION,
     }
 }
 
@@ -86,6 +92,10 @@ pub(super) fn status_text(status: yc_status) -> &'static str {
         YC_NOT_MONOTONIC => "a response is not monotonic over the tolerance box",
         YC_INTERIOR_WORST_CASE => "a worst case lies inside the tolerance box rather than at a vertex",
         YC_WANTS_COSTS => "the study wants costs, not simulations; call yc_study_ask_costs",
+        YC_ALWAYS_NAN => {
+            "a response was NaN in every simulation; check that the simulator runs and gives every response"
+        }
+        YC_NO_VARIATION => "no response ever changed; check that the parameters reach the simulator",
         YC_ERROR_POINTER => "a required pointer is NULL or misaligned",
         YC_ERROR_SIZE => "a count, index, capacity or work array is out of range",
         YC_ERROR_VALUE => "a value is NaN, infinite or outside its range",

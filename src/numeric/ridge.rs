@@ -48,9 +48,7 @@ impl<'a> Equations<'a> {
 
     pub(crate) fn factor(&self, penalties: &[f64]) -> Factor {
         let floors: Vec<f64> = penalties.iter().enumerate().map(|(t, p)| p + JITTER * self.gram[(t, t)]).collect();
-        let (p, mut factor) = (floors.len(), vec![0.0; self.gram.len()]);
-        invert(&self.gram, &floors, (&mut factor, p), self.threads);
-        Factor(DMatrix::from_vec(p, p, factor))
+        Factor(inverse_factor(&self.gram, &floors, self.threads))
     }
 
     /// How far each row pulls its own fitted value, from 0 to just under 1. With many terms and ample rows, those that
@@ -124,6 +122,13 @@ fn block(entries: &[f64], stride: usize, rows: Range<usize>, columns: Range<usiz
     let mut copy = Vec::with_capacity(rows.len() * columns.len());
     columns.clone().for_each(|j| copy.extend_from_slice(&entries[j * stride..][rows.clone()]));
     DMatrix::from_vec(rows.len(), columns.len(), copy)
+}
+
+/// An upper triangular U such that U Uᵀ is the inverse of a symmetric `matrix` with `floors` added to its diagonal.
+pub(crate) fn inverse_factor(matrix: &DMatrix<f64>, floors: &[f64], threads: usize) -> DMatrix<f64> {
+    let (p, mut factor) = (floors.len(), vec![0.0; matrix.len()]);
+    invert(matrix, floors, (&mut factor, p), threads);
+    DMatrix::from_vec(p, p, factor)
 }
 
 /// Writes the [`Factor`] of the leading lower triangle of `matrix`, with `floors` added to its diagonal, over zeros whose

@@ -31,6 +31,11 @@ impl Stream {
         Self(Pcg64::seed_from_u64(seed))
     }
 
+    /// A stream that is unrelated to the rest of this one.
+    pub(crate) fn fork(&mut self) -> Self {
+        Self::new(self.0.next_u64())
+    }
+
     /// Strictly between 0 and 1.
     pub(crate) fn uniform(&mut self) -> f64 {
         open_unit(self.0.next_u64() >> 12)

@@ -4,20 +4,26 @@ use std::pin::Pin;
 
 use super::center::{cuts, gravity};
 use super::engine::{Ending, Method, Options, Study, StudyContext};
-use super::estimate::rare;
 use super::{center, estimate, porter, tolerances};
-use crate::Result;
 use crate::design::{Design, Specs};
+use crate::error::ensure;
+use crate::{Result, check};
+
+/// The most parameters in a study that estimates or centers.
+const MOST_PARAMETERS: usize = 10_000;
+/// The most that any study takes one by one: the nominals that centering moves, and every parameter of another task or
+/// of a tuned design.
+const MOST_ONE_BY_ONE: usize = 256;
 
 /// What a study is to find.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Task {
-    /// The yield, guided by a model and corrected on the simulator. It turns to rare failures by itself.
+    /// The yield, guided by a model and corrected on the simulator, however small the loss.
     Estimate,
     /// The yield by plain Monte Carlo, with an exact binomial interval.
     MonteCarlo,
-    /// A loss too small to sample directly, and each spec's worst-case point.
+    /// The same with a larger default budget, and each spec's worst-case point however common the loss.
     RareFailures,
     /// Porter's probable worst case and the distribution of each response.
     Porter,
@@ -38,6 +44,7 @@ pub enum Task {
 impl Study {
     /// A study with default options. Nothing is computed before the first `ask`.
     pub fn new(design: Design, specs: Specs, task: Task) -> Result<Self> {
+        task.check_size(&design)?;
         Self::running(design, specs, Box::new(task))
     }
 }
@@ -46,7 +53,7 @@ impl Method for Task {
     fn default_budget(&self, design: &Design, responses: usize, options: &Options) -> usize {
         match self {
             Self::Estimate | Self::MonteCarlo => estimate::default_budget(design, options),
-            Self::RareFailures => rare::default_budget(design),
+            Self::RareFailures => estimate::default_budget_if_rare(design),
             Self::Porter => porter::default_budget(design, responses),
             Self::Center => center::default_budget(design),
             Self::CenterByCuts => cuts::default_budget(design),
@@ -61,12 +68,32 @@ impl Method for Task {
 }
 
 impl Task {
+    fn check_size(self, design: &Design) -> Result<()> {
+        let (k, free) = (design.parameters(), design.free_nominals());
+        check::count("the number of parameters in a study's design", k, 1, MOST_PARAMETERS)?;
+        if design.is_tuned() {
+            check::count("the number of parameters in a study's tuned design", k, 1, MOST_ONE_BY_ONE)?;
+        }
+        match self {
+            Self::Estimate | Self::MonteCarlo | Self::RareFailures => Ok(()),
+            Self::Center => {
+                ensure!(
+                    free <= MOST_ONE_BY_ONE,
+                    Size,
+                    "the bounds leave {free} nominals free, and centering moves at most {MOST_ONE_BY_ONE}; fix the others with equal bounds"
+                );
+                Ok(())
+            }
+            _ => check::count("the number of parameters in the design of this task", k, 1, MOST_ONE_BY_ONE),
+        }
+    }
+
     async fn perform(self, mut context: StudyContext) -> Ending {
         let context = &mut context;
         match self {
             Self::Estimate => estimate::run(context).await,
             Self::MonteCarlo => estimate::run_monte_carlo(context).await,
-            Self::RareFailures => rare::run(context).await,
+            Self::RareFailures => estimate::run_rare_failures(context).await,
             Self::Porter => porter::run(context).await,
             Self::Center => center::run(context).await,
             Self::CenterByCuts => cuts::run(context).await,

@@ -1,14 +1,17 @@
 //! Models of the simulator that guide a study: what they all can do, and the models themselves.
 
+mod chosen;
 mod observations;
 mod polynomial;
+mod process;
 mod region;
-mod trend;
+mod screen;
 
+pub(crate) use chosen::{Chooser, ChosenModel, MOST_INPUTS, Subject};
 pub(crate) use observations::Observations;
 pub(crate) use polynomial::{HeldOut, PolynomialModel, Shifts, Smoothed, quadratic_terms};
 pub(crate) use region::Region;
-pub(crate) use trend::Trend;
+pub(crate) use screen::{Influence, screen};
 
 /// The logistic function of this many times a score is within 0.01 of the normal CDF of that score.
 pub(crate) const LOGIT_PER_SCORE: f64 = 1.7;
@@ -37,13 +40,21 @@ pub(crate) trait MarginModel {
     /// The standard deviation of that margin's error. It is positive.
     fn error(&self, point: &[f64], limit: usize) -> f64;
 
+    /// The same rows as `margins`, and rows of their errors.
+    fn margins_and_errors(&self, points: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let margins = self.margins(points);
+        let limits = margins.len() / (points.len() / self.dimension()).max(1);
+        let errors = |point| (0..limits).map(move |limit| self.error(point, limit));
+        (margins, points.chunks_exact(self.dimension()).flat_map(errors).collect())
+    }
+
     /// The least score of each point: positive if the model says that it passes, and near 0 if the model is unsure.
     fn scores(&self, points: &[f64]) -> Vec<f64> {
-        let least = |point: &[f64]| {
-            let margins = self.margins(point).into_iter().enumerate();
-            margins.map(|(limit, margin)| margin / self.error(point, limit)).fold(CERTAIN, f64::min)
-        };
-        points.chunks_exact(self.dimension()).map(least).collect()
+        let ((margins, errors), rows) = (self.margins_and_errors(points), points.len() / self.dimension());
+        let limits = margins.len() / rows.max(1);
+        let least =
+            |row: usize| (row * limits..(row + 1) * limits).map(|at| margins[at] / errors[at]).fold(CERTAIN, f64::min);
+        (0..rows).map(least).collect()
     }
 }
 
@@ -86,7 +97,28 @@ mod tests {
 
         let known = Observations::new(3, 2, fitted, &responses);
         keeps_the_contract(&PolynomialModel::fit(&known, &specs, &Region::around(&design), 1).unwrap(), &specs, fresh);
-        let rows: Vec<_> = fitted.chunks(3).zip(responses.chunks(2)).collect();
-        keeps_the_contract(&Trend::fit(&design, &specs.limits().collect::<Vec<_>>(), &rows), &specs, fresh);
+        let chosen = Chooser::default().fit(&known, &specs, &Region::around(&design), 1).unwrap();
+        keeps_the_contract(&chosen, &specs, fresh);
+    }
+
+    #[test]
+    fn a_process_takes_over_where_no_polynomial_follows() {
+        let (design, specs) =
+            (Design::new(&[0.0; 2], &[1.0; 2]).unwrap(), Specs::new(&[0.0], &[f64::INFINITY]).unwrap());
+        let simulate = |x: &[f64]| (12.0 * x[0]).sin() + 1.5 * x[1];
+        let mut points = vec![0.0; 2 * 300];
+        Sobol::new(1).fill_mu(&design, 0, &mut points);
+        let (fitted, fresh) = points.split_at(2 * 100);
+        let responses: Vec<f64> = fitted.chunks(2).map(simulate).collect();
+        let known = Observations::new(2, 1, fitted, &responses);
+        let model = Chooser::default().fit(&known, &specs, &Region::around(&design), 1).unwrap();
+        let rows = fresh.chunks(2).zip(model.scores(fresh));
+        assert!(rows.filter(|(x, score)| (simulate(x) >= 0.0) != (*score >= 0.0)).count() <= 2);
+        for (i, slope) in model.gradient(&[0.3, -0.2], 0).into_iter().enumerate() {
+            let beside =
+                |step: f64| model.margin(&[0.3 + step * f64::from(i == 0), -0.2 + step * f64::from(i == 1)], 0);
+            assert!(((beside(1e-3) - beside(-1e-3)) / 2e-3 / slope - 1.0).abs() < 1e-3);
+        }
+        assert!(model.error(&[2.0, 0.0], 0) > 10.0 * model.error(&[0.3, -0.2], 0));
     }
 }

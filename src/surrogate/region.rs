@@ -19,21 +19,38 @@ pub(crate) struct Region {
 }
 
 impl Region {
+    /// The outcomes that a cloud is measured on.
+    pub(crate) const POINTS: usize = 256;
+
     /// The cloud of a design's outcomes.
     pub(crate) fn around(design: &Design) -> Self {
-        const POINTS: usize = 256;
         let k = design.parameters();
-        let mut points = vec![0.0; POINTS * k];
+        let mut points = vec![0.0; Self::POINTS * k];
         Sobol::new(0).fill_mu(design, 0, &mut points);
         design.place(&mut points);
         let (center, scale) = (0..k)
             .map(|i| {
                 let column = || points.iter().skip(i).step_by(k);
                 let nominal = design.nominal()[i];
-                let mean = nominal + column().map(|x| (x - nominal) / POINTS as f64).sum::<f64>();
+                let mean = nominal + column().map(|x| (x - nominal) / Self::POINTS as f64).sum::<f64>();
                 (mean, root_mean_square(column().map(|x| x - mean)))
             })
             .unzip();
+        Self { center, scale }
+    }
+
+    /// The cloud of outcomes whose normal scores are `spread` times as far out. A bounded parameter has little room
+    /// for that.
+    pub(crate) fn widened(&self, design: &Design, spread: f64) -> Self {
+        /// The ends of a uniform distribution, in its standard deviations.
+        const BOUNDED: f64 = 1.7;
+        let factor = |i: usize| if design.distribution(i).gaussian().is_some() { spread } else { spread.min(BOUNDED) };
+        let scale = self.scale.iter().enumerate().map(|(i, scale)| (scale * factor(i)).min(f64::MAX));
+        Self { center: self.center.clone(), scale: scale.collect() }
+    }
+
+    pub(super) fn restricted(&self, parameters: &[usize]) -> Self {
+        let (center, scale) = parameters.iter().map(|&i| (self.center[i], self.scale[i])).unzip();
         Self { center, scale }
     }
 
@@ -53,6 +70,28 @@ impl Region {
             *scale = if recent > 0.0 { recent } else { since(0) };
         }
         region
+    }
+
+    /// The latest `most` simulations, without those that all but repeat one just after them, as differences do. Such
+    /// twins predict each other, which would make any model seem exact.
+    pub(super) fn distinct(&self, known: &Observations, most: usize) -> Vec<usize> {
+        /// The squared distance of twins, and the simulations among which one is sought.
+        const TWINS: f64 = 1e-3;
+        const RECENT: usize = 16;
+        let (varying, mut rows) = (self.varying(), Vec::<usize>::new());
+        let twins = |a: &[f64], b: &[f64]| {
+            let squares = varying.iter().map(|&i| ((a[i] - b[i]) / self.scale[i]).powi(2));
+            squares.scan(0.0, |sum, square| Some(std::mem::replace(sum, *sum + square) + square)).all(|sum| sum < TWINS)
+        };
+        for row in (0..known.count()).rev() {
+            if rows.len() < most
+                && !rows.iter().rev().take(RECENT).any(|&later| twins(known.point(row), known.point(later)))
+            {
+                rows.push(row);
+            }
+        }
+        rows.reverse();
+        rows
     }
 
     /// The parameters that vary.

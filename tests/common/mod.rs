@@ -31,3 +31,9 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1977);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
+
+/// Uniform on (0, 1), and unrelated at neighbouring points.
+pub fn hash(x: &[f64]) -> f64 {
+    let bits = x.iter().fold(1_u64, |h, x| (h ^ x.to_bits() ^ (h >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    ((bits ^ (bits >> 32)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 11) as f64 / (1_u64 << 53) as f64
+}

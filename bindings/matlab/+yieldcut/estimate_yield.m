@@ -3,7 +3,7 @@ function result = estimate_yield(simulate, design, specs, varargin)
 %   RESULT = yieldcut.estimate_yield(SIMULATE, DESIGN, SPECS, NAME, VALUE, ...). SIMULATE takes a point, as a row,
 %   and returns its responses. NaN marks a failed simulation.
 %
-%   'method'           'guided' (a model, corrected on the simulator, which turns to rare failures by itself),
+%   'method'           'guided' (a model, corrected on the simulator, for a loss of any size),
 %                      'monte_carlo' or 'rare_failures'.
 %   'interval_width'   Stop once the interval is this narrow.
 %

@@ -88,6 +88,8 @@
 {"STATUS", "not_monotonic", YC_NOT_MONOTONIC},
 {"STATUS", "interior_worst_case", YC_INTERIOR_WORST_CASE},
 {"STATUS", "wants_costs", YC_WANTS_COSTS},
+{"STATUS", "always_nan", YC_ALWAYS_NAN},
+{"STATUS", "no_variation", YC_NO_VARIATION},
 {"ERROR", "pointer", YC_ERROR_POINTER},
 {"ERROR", "size", YC_ERROR_SIZE},
 {"ERROR", "value", YC_ERROR_VALUE},

@@ -42,7 +42,7 @@ def estimate_yield(
 ) -> Estimate:
     """The share of outcomes that meet every spec, with a 95% interval.
 
-    `method` is "guided" (a model, corrected on the simulator, which turns to rare failures by itself),
+    `method` is "guided" (a model, corrected on the simulator, for a loss of any size),
     "monte_carlo" or "rare_failures". It stops early if the interval is as narrow as `interval_width`.
     """
     task = _task(method, guided="estimate", monte_carlo="monte_carlo", rare_failures="rare_failures")

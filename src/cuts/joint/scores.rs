@@ -78,19 +78,19 @@ impl<'a> Scores<'a> {
 
     fn find_region(&mut self, j: usize, negligible: f64) -> Result<Mixture, f64> {
         let (k, mut stream) = (self.outcome.mu.len(), Stream::new(mix(self.seed, j as u64)));
-        let mut margin = |scores: &[f64]| {
-            self.outcome.move_to_scores(scores);
-            self.outcome.margin(j)
+        let mut margins = |points: &[Vec<f64>]| -> Vec<f64> {
+            self.searched += points.len();
+            let margin = |scores: &Vec<f64>| {
+                self.outcome.move_to_scores(scores);
+                self.outcome.margin(j)
+            };
+            points.iter().map(margin).collect()
         };
-        let descent = descend(k, DESCENT_POINTS, negligible.max(1e-60), &mut stream, &mut margin);
-        self.searched += descent.evaluations;
+        let descent = descend(k, DESCENT_POINTS, negligible.max(1e-60), &mut stream, &mut margins);
         if descent.points.is_empty() {
             return Err(descent.probability);
         }
-        let fails = |scores: &[f64]| {
-            self.searched += 1;
-            margin(scores) < 0.0
-        };
+        let fails = |points: &[Vec<f64>]| margins(points).iter().map(|&margin| margin < 0.0).collect();
         let mut mixture =
             Mixture::for_region(&descent.points, descent.probability, REFINING_POINTS, &mut stream, fails);
         // For regions that the descent lost on its way.

@@ -11,11 +11,11 @@ use crate::ffi::{args, design_ref, threads, yc_design, yc_status};
 use crate::numeric::parallel;
 use crate::study::{MAX_RESPONSES, MAX_SIMULATIONS, MAX_STORED_VALUES, Specs, Study, Task};
 
-/// The yield, guided by a model and corrected on the simulator. It turns to rare failures by itself.
+/// The yield, guided by a model and corrected on the simulator. The loss may be of any size.
 pub const YC_TASK_ESTIMATE: i32 = 1;
 /// The yield by plain Monte Carlo, with an exact binomial interval.
 pub const YC_TASK_MONTE_CARLO: i32 = 2;
-/// A loss too small to sample directly, and each spec's worst-case point.
+/// The default estimate with a larger budget, and each spec's worst-case point however common the loss.
 pub const YC_TASK_RARE_FAILURES: i32 = 3;
 /// Porter's probable worst case and the distribution of each response.
 pub const YC_TASK_PORTER: i32 = 4;
@@ -73,7 +73,8 @@ unsafe fn specs(m: usize, lower: *const f64, upper: *const f64) -> Result<Specs>
     Specs::new(&lower, &upper)
 }
 
-/// A study of a `YC_TASK_` on a copy of `design`, which has at most 256 parameters. The simulator has `m` responses,
+/// A study of a `YC_TASK_` on a copy of `design`, which has at most 256 parameters, or 10,000 for an estimate or for
+/// `YC_TASK_CENTER` with at most 256 free nominals. The simulator has `m` responses,
 /// at most 10,000, with specs `lower[m]` and `upper[m]`. A limit may be infinite, and either array is optional.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn yc_study_new(

@@ -33,6 +33,11 @@ impl Mixture {
         self.0.is_empty()
     }
 
+    /// Roughly the nanoseconds to draw a point and find its weight.
+    pub(crate) fn cost(&self) -> f64 {
+        self.0.iter().map(|part| 40.0 + 4.0 * part.density.mean().len() as f64).sum()
+    }
+
     /// The parts' means. After a fit the largest share is first.
     pub(crate) fn means(&self) -> impl Iterator<Item = &[f64]> {
         self.0.iter().map(|part| part.density.mean())
@@ -182,7 +187,7 @@ impl Mixture {
         probability: f64,
         count: usize,
         stream: &mut Stream,
-        mut fails: impl FnMut(&[f64]) -> bool,
+        mut fails: impl FnMut(&[Vec<f64>]) -> Vec<bool>,
     ) -> Self {
         let distance = normal::quantile(probability.min(0.5));
         let mut refined = |mut mixture: Self| {
@@ -193,8 +198,10 @@ impl Mixture {
                     mixture.draw(stream.uniform(), &mut point);
                     point
                 });
+                let draws: Vec<Vec<f64>> = draws.collect();
+                let failing = fails(&draws).into_iter().zip(draws).filter_map(|(fails, point)| fails.then_some(point));
                 let weighted = |point: Vec<f64>| Weighted { log_weight: mixture.log_weight(&point), point };
-                let failures: Vec<Weighted> = draws.filter(|point| fails(point)).map(weighted).collect();
+                let failures: Vec<Weighted> = failing.map(weighted).collect();
                 let weights: Vec<f64> = failures.iter().map(|failure| failure.log_weight.exp()).collect();
                 merit = effective_count(&weights);
                 if merit > 0.2 * count as f64 {
@@ -204,7 +211,7 @@ impl Mixture {
             }
             (mixture, 1.0 + merit * merit)
         };
-        let (mut mixture, merit) = refined(Self::around(points, 0.4 * distance * distance - 2.0, 1.0, 16));
+        let (mut mixture, merit) = refined(Self::around(points, 0.75 * distance * distance, 1.0, 16));
         if mixture.0.len() > 1 {
             let (single, rival) = refined(Self::around(points, f64::MIN, 1.0, 1));
             // Many parts may mean yet more regions, which the merit of those that were found does not show.

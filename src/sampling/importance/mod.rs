@@ -8,7 +8,7 @@ mod subset;
 
 pub(crate) use component::GaussianComponent;
 pub(crate) use mixture::{Mixture, Weighted};
-pub(crate) use subset::descend;
+pub(crate) use subset::{descend, wander};
 
 /// The number of equal weights that would average as well as these (Kish, 1965).
 fn effective_count(weights: &[f64]) -> f64 {

@@ -42,6 +42,8 @@ pub(crate) struct StudyContext {
     pub(crate) options: Options,
     pub(crate) budget: usize,
     pub(crate) used: usize,
+    /// The simulations, from the first, that the method no longer wants to see.
+    pub(super) set_aside: usize,
     /// The last seed handed out.
     pub(super) seed: u64,
     pub(super) port: Port<Question, Vec<f64>>,
@@ -60,8 +62,11 @@ impl StudyContext {
         if n == 0 {
             return Ok(Vec::new());
         }
+        let mut question = Vec::new();
+        check::reserve("points", &mut question, points.len())?;
+        question.extend_from_slice(points);
         self.used += n;
-        Ok(self.port.ask(Question::Points(points.to_vec())).await)
+        Ok(self.port.ask(Question::Points(question)).await)
     }
 
     /// The caller's cost of each design, given as k nominals and k tolerances. Costs are finite and use no budget.
@@ -79,7 +84,12 @@ impl StudyContext {
     /// Every simulation so far, those given to the study first. Given ones follow no known distribution: they may
     /// train a model but not enter an average.
     pub(crate) fn known(&self) -> Known<'_> {
-        Known(self.shared.known())
+        Known(self.shared.known(), self.set_aside)
+    }
+
+    /// Leaves the simulations so far out of `known`. The study still keeps them.
+    pub(crate) fn set_aside_known(&mut self) {
+        self.set_aside = self.shared.known().visible();
     }
 
     /// A fresh seed, unrelated to those that drew any known simulation.

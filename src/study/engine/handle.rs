@@ -5,7 +5,7 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, RwLock};
 
 use super::context::{Ending, Question, Shared, StudyContext};
-use super::{MAX_SIMULATIONS, MAX_STORED_VALUES, MAX_STUDY_PARAMETERS, Options, Report, Simulations};
+use super::{MAX_SIMULATIONS, MAX_STORED_VALUES, Options, Report, Simulations};
 use crate::coroutine::{Coroutine, Step, lock};
 use crate::design::{Design, Specs, has_failed};
 use crate::error::{ensure, error};
@@ -78,7 +78,6 @@ pub struct Study {
 
 impl Study {
     pub(crate) fn running(design: Design, specs: Specs, task: Box<dyn Method>) -> Result<Self> {
-        check::count("the number of parameters in a study's design", design.parameters(), 1, MAX_STUDY_PARAMETERS)?;
         design.require_finite_outcomes()?;
         let known = RwLock::new(Simulations::new(design.parameters(), specs.responses()));
         let shared = Arc::new(Shared { known, report: Mutex::new(Report::new(design.clone())) });
@@ -288,7 +287,17 @@ impl Study {
         let method = Coroutine::new(|port| {
             let (design, specs, options) = (self.design.clone(), self.specs.clone(), self.options.clone());
             let shared = Arc::clone(&self.shared);
-            self.task.run(StudyContext { design, specs, options, budget: self.budget(), used: 0, seed, port, shared })
+            self.task.run(StudyContext {
+                design,
+                specs,
+                options,
+                budget: self.budget(),
+                used: 0,
+                set_aside: 0,
+                seed,
+                port,
+                shared,
+            })
         });
         self.resume(method, None);
     }

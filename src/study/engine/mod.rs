@@ -15,8 +15,6 @@ pub use options::Options;
 pub use report::{Report, Step};
 pub use simulations::Simulations;
 
-/// The most parameters in a study.
-pub(crate) const MAX_STUDY_PARAMETERS: usize = 256;
 /// The largest budget, and the most simulations that can be given to a study.
 pub(crate) const MAX_SIMULATIONS: usize = 10_000_000;
 /// The most numbers, points and responses together, that a budget or the simulations given may come to: 4 GiB.

@@ -71,16 +71,16 @@ impl Simulations {
     }
 }
 
-/// The simulations that a method may read. It cannot be held across an `await`.
-pub(crate) struct Known<'a>(pub(super) RwLockReadGuard<'a, Simulations>);
+/// The simulations that a method may read, from a first row on. It cannot be held across an `await`.
+pub(crate) struct Known<'a>(pub(super) RwLockReadGuard<'a, Simulations>, pub(super) usize);
 
 impl Known<'_> {
     pub(crate) fn count(&self) -> usize {
-        self.0.visible()
+        self.0.visible() - self.1
     }
 
     pub(crate) fn observations(&self) -> Observations<'_> {
         let (Simulations { k, m, points, responses, .. }, rows) = (&*self.0, self.count());
-        Observations::new(*k, *m, &points[..rows * k], &responses[..rows * m])
+        Observations::new(*k, *m, &points[self.1 * k..][..rows * k], &responses[self.1 * m..][..rows * m])
     }
 }

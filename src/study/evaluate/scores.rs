@@ -1,10 +1,11 @@
 //! The simulator as a function of independent standard normal scores, and each spec's nearest failure so far.
 
-use crate::Result;
+use std::sync::Arc;
+
 use crate::design::{Design, Limit};
 use crate::numeric::norm;
 use crate::study::engine::StudyContext;
-use crate::surrogate::{MarginModel, Trend};
+use crate::{Result, check};
 
 /// One simulation.
 #[derive(Clone, Debug)]
@@ -14,68 +15,78 @@ pub(crate) struct Trial {
     pub(crate) fails: bool,
 }
 
-/// The scores that move some parameter. The others stay at 0.
+/// Some of a design's parameters, and the scores that move them. The other scores stay at 0.
 #[derive(Clone)]
 pub(crate) struct ScoreSpace<'a> {
     pub(crate) design: &'a Design,
+    parameters: Vec<usize>,
+    /// The design's numbers of the scores, in order.
     active: Vec<usize>,
-    scores: Vec<f64>,
-    mu: Vec<f64>,
+    /// The place of each among the scores of all the parameters.
+    places: Vec<usize>,
 }
 
 impl<'a> ScoreSpace<'a> {
+    /// Of all the parameters.
     pub(crate) fn new(design: &'a Design) -> Self {
-        let k = design.parameters();
-        let moves = |score: usize, i: usize| match design.correlation() {
-            _ if design.is_tabled(i) => design.is_tabled(score),
-            Some(correlation) => correlation.factor_row(i)[score] != 0.0,
-            None => score == i,
-        };
-        let active = (0..k).filter(|&score| (0..k).any(|i| design.width(i) > 0.0 && moves(score, i))).collect();
-        Self { design, active, scores: vec![0.0; k], mu: vec![0.0; k] }
+        let parameters: Vec<usize> = (0..design.parameters()).collect();
+        let active = moving(design, &parameters);
+        Self { design, parameters, places: (0..active.len()).collect(), active }
+    }
+
+    /// The part of the whole space that concerns these `parameters`.
+    pub(crate) fn part(&self, parameters: &[usize]) -> Self {
+        let active = moving(self.design, parameters);
+        let places = active.iter().map(|score| self.active.partition_point(|other| other < score)).collect();
+        Self { design: self.design, parameters: parameters.to_vec(), active, places }
     }
 
     pub(crate) fn dimension(&self) -> usize {
         self.active.len()
     }
 
-    pub(crate) fn mu(&mut self, scores: &[f64]) -> &[f64] {
-        self.active.iter().zip(scores).for_each(|(&i, &z)| self.scores[i] = z);
-        self.design.mu_from_normal(&self.scores, &mut self.mu);
-        &self.mu
+    /// This part's scores among those of the `whole` space.
+    pub(crate) fn project(&self, whole: &[f64]) -> Vec<f64> {
+        self.places.iter().map(|&place| whole[place]).collect()
     }
 
-    pub(crate) fn outcome(&mut self, scores: &[f64]) -> Vec<f64> {
-        let mut outcome = self.mu(scores).to_vec();
-        self.design.place(&mut outcome);
-        // Only a draw beyond the 40 standard deviations that a design is checked to can overflow.
-        outcome.iter().map(|x| x.clamp(f64::MIN, f64::MAX)).collect()
+    /// Puts this part's `scores` among those of the `whole` space.
+    pub(crate) fn embed(&self, scores: &[f64], mut whole: Vec<f64>) -> Vec<f64> {
+        self.places.iter().zip(scores).for_each(|(&place, &z)| whole[place] = z);
+        whole
+    }
+
+    /// A row of the parameters' values for each point. Scores past the space's dimension are ignored.
+    pub(crate) fn outcomes(&self, points: &[impl AsRef<[f64]>]) -> Vec<f64> {
+        let mut values = Vec::with_capacity(points.len() * self.parameters.len());
+        self.append_outcomes(points, &mut values);
+        values
+    }
+
+    fn append_outcomes(&self, points: &[impl AsRef<[f64]>], values: &mut Vec<f64>) {
+        let (mut scores, mut mu) = (vec![0.0; self.design.parameters()], vec![0.0; self.design.parameters()]);
+        for point in points {
+            self.active.iter().zip(point.as_ref()).for_each(|(&i, &z)| scores[i] = z);
+            self.design.mu_of(self.parameters.iter().copied(), &scores, &mut mu);
+            // Only a draw beyond the 40 standard deviations that a design is checked to can overflow.
+            values.extend(self.parameters.iter().map(|&i| self.design.value(i, mu[i]).clamp(f64::MIN, f64::MAX)));
+        }
     }
 }
 
-/// A model fitted in `mu`, as a function of scores.
-pub(crate) struct ModelInScores<'a, M> {
-    pub(crate) model: M,
-    space: ScoreSpace<'a>,
-}
-
-impl<M: MarginModel> ModelInScores<'_, M> {
-    pub(crate) fn margin(&mut self, limit: usize, scores: &[f64]) -> f64 {
-        self.model.margin(self.space.mu(scores), limit)
+/// The scores that move any of these parameters.
+fn moving(design: &Design, parameters: &[usize]) -> Vec<usize> {
+    let mut moves = vec![false; design.parameters()];
+    for &i in parameters.iter().filter(|&&i| design.width(i) > 0.0) {
+        match (design.table().filter(|_| design.is_tabled(i)), design.correlation()) {
+            (Some(table), _) => table.parameters().iter().for_each(|&member| moves[member] = true),
+            (_, Some(correlation)) => {
+                moves.iter_mut().zip(correlation.factor_row(i)).for_each(|(moves, &l)| *moves |= l != 0.0)
+            }
+            _ => moves[i] = true,
+        }
     }
-
-    /// The least of the margins, each divided by its entry of `units`.
-    pub(crate) fn least(&mut self, units: &[f64], scores: &[f64]) -> f64 {
-        let margins = self.model.margins(self.space.mu(scores));
-        margins.iter().zip(units).map(|(margin, unit)| margin / unit).fold(f64::MAX, f64::min)
-    }
-
-    /// The least score at a point, were the errors `inflation` times what the model says.
-    pub(crate) fn score(&mut self, inflation: f64, scores: &[f64]) -> f64 {
-        let mu = self.space.mu(scores);
-        let margins = self.model.margins(mu).into_iter().enumerate();
-        margins.map(|(limit, margin)| margin / (inflation * self.model.error(mu, limit))).fold(f64::MAX, f64::min)
-    }
+    (0..moves.len()).filter(|&score| moves[score]).collect()
 }
 
 /// Simulates points given as scores, within a budget.
@@ -86,7 +97,7 @@ pub(crate) struct ScoreEvaluator<'a> {
     /// The simulations that may still be asked for.
     pub(crate) left: usize,
     /// For each spec, the distance and scores of the nearest simulation that failed it.
-    pub(crate) nearest: Vec<Option<(f64, Vec<f64>)>>,
+    pub(crate) nearest: Vec<Option<(f64, Arc<[f64]>)>>,
 }
 
 impl<'a> ScoreEvaluator<'a> {
@@ -96,24 +107,23 @@ impl<'a> ScoreEvaluator<'a> {
         Self { context, space: ScoreSpace::new(design), limits, left, nearest }
     }
 
-    /// The trend of these limits' margins over `trials`.
-    pub(crate) fn trend(&self, limits: &[Limit], trials: &[Trial]) -> ModelInScores<'a, Trend> {
-        let mut space = self.space.clone();
-        let mu: Vec<Vec<f64>> = trials.iter().map(|trial| space.mu(&trial.scores).to_vec()).collect();
-        let rows: Vec<_> = mu.iter().zip(trials).map(|(mu, trial)| (&mu[..], &trial.responses[..])).collect();
-        ModelInScores { model: Trend::fit(space.design, limits, &rows), space }
+    /// The distance of the nearest simulation that failed; infinite if none has.
+    pub(crate) fn nearest_failure(&self) -> f64 {
+        self.nearest.iter().flatten().map(|nearest| nearest.0).fold(f64::INFINITY, f64::min)
     }
 
     pub(crate) async fn simulate(&mut self, points: Vec<Vec<f64>>) -> Result<Vec<Trial>> {
-        let outcomes: Vec<f64> = points.iter().flat_map(|scores| self.space.outcome(scores)).collect();
+        let mut outcomes = Vec::new();
+        check::reserve("points", &mut outcomes, points.len() * self.space.parameters.len())?;
+        self.space.append_outcomes(&points, &mut outcomes);
         let responses = self.context.simulate(&outcomes).await?;
         self.left -= points.len();
         let specs = &self.context.specs;
         let trials = points.into_iter().zip(responses.chunks_exact(specs.responses())).map(|(scores, responses)| {
-            let distance = norm(&scores);
+            let (distance, mut shared) = (norm(&scores), None::<Arc<[f64]>>);
             for (j, nearest) in self.nearest.iter_mut().enumerate() {
                 if !specs.holds(j, responses[j]) && nearest.as_ref().is_none_or(|nearest| distance < nearest.0) {
-                    *nearest = Some((distance, scores.clone()));
+                    *nearest = Some((distance, shared.get_or_insert_with(|| Arc::from(&scores[..])).clone()));
                 }
             }
             Trial { scores, responses: responses.to_vec(), fails: !specs.passes(responses) }

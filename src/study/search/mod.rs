@@ -38,14 +38,9 @@ pub(super) struct Found {
     pub(super) caveat: Option<Caveat>,
 }
 
-/// The simulations that a default budget allows for following a ridge.
-pub(super) fn ridge_allowance(design: &Design) -> usize {
-    USUAL_ROUNDS * round_cost(design)
-}
-
-fn round_cost(design: &Design) -> usize {
-    let k = design.parameters();
-    ridge::round_cost(k, (0..k).filter(|&i| design.bounds(i).0 < design.bounds(i).1).count())
+/// The simulations that a default budget allows for following a ridge, with so many parameters and free nominals.
+pub(super) fn ridge_allowance(parameters: usize, nominals: usize) -> usize {
+    USUAL_ROUNDS * ridge::round_cost(parameters, nominals)
 }
 
 /// Searches from `start`, with tolerances within `limits`. It publishes each design that it moves to, and leaves
@@ -63,7 +58,8 @@ pub(super) async fn find(
     let least = if goal == Goal::Yield && !cost::is_listed(context) { reserve / 3 } else { reserve };
     let kept = least + (2 * quadratic_terms(design.parameters())).clamp(usable / 8, usable / 2);
     let affords = |context: &StudyContext, rounds: usize| {
-        context.remaining() >= kept + reserve - least + rounds * round_cost(start)
+        context.remaining()
+            >= kept + reserve - least + rounds * ridge::round_cost(start.parameters(), start.free_nominals())
     };
     let space = Space::before_specs(&design, limits);
     let roomy = space.has_room(&design);

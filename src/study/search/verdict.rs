@@ -28,6 +28,8 @@ const OVERREACH_SHARES: (f64, f64) = (0.15, 0.5);
 pub(crate) enum Claim {
     /// No nominals have a higher yield.
     Centered(Option<f64>),
+    /// The same, from a search that took only some of very many parameters one by one.
+    CenteredInPart(Option<f64>),
     /// No design costs less for each good circuit.
     BestValue(Option<f64>),
     /// It loses no more than this.
@@ -79,20 +81,30 @@ pub(crate) async fn close(
     let size = size.min(context.remaining());
     let budget = if context.options.estimate.interval_width.is_some() { context.remaining() } else { size };
     let (found, caveat) = match claim {
-        Claim::Centered(value) => centered(context, design, value, caveat, budget).await?,
+        Claim::Centered(value) | Claim::CenteredInPart(value) => {
+            let (found, mut caveat) = centered(context, design, value, caveat, budget).await?;
+            let space = Space::of_centering(design);
+            let checks = caveat.is_none() && matches!(claim, Claim::Centered(_)) && !space.axes.is_empty();
+            if checks && local::headroom(context, &space, design).await? > HEADROOM {
+                caveat = Some(if context.remaining() > budget { Caveat::Stalled } else { Caveat::BudgetSpent });
+            }
+            (found, caveat)
+        }
         Claim::BestValue(value) => {
             let found = estimate::estimate(context, design, budget).await?;
             let caveat = on_claim(&found, value, caveat);
             (found, caveat)
         }
         Claim::Loses(allowed) => {
-            let found = estimate::near(context, design, allowed, size, budget).await?;
+            let found = estimate::estimate(context, design, budget).await?;
             let caveat = on_requirement(&found, allowed).or(caveat);
             (found, caveat)
         }
         Claim::Nothing => (estimate::estimate(context, design, budget).await?, caveat),
     };
-    Ok(caveat.or(context.options.estimate.missed_width(&found)))
+    // How vague an interval may be is for the claim to say, but a faulty simulator undoes any claim.
+    let fault = found.caveat.filter(|&caveat| caveat != Caveat::BudgetSpent);
+    Ok(caveat.or(fault).or(context.options.estimate.missed_width(&found)))
 }
 
 /// What an estimate says of a search that saw the yield `value` and ended with `caveat`.
@@ -125,9 +137,6 @@ async fn centered(
         }
         context.publish_estimate(design, &found);
     }
-    let (mut caveat, space) = (on_claim(&found, value, caveat), Space::of_centering(design));
-    if caveat.is_none() && !space.axes.is_empty() && local::headroom(context, &space, design).await? > HEADROOM {
-        caveat = Some(if context.remaining() > budget { Caveat::Stalled } else { Caveat::BudgetSpent });
-    }
+    let caveat = on_claim(&found, value, caveat);
     Ok((found, caveat))
 }

@@ -211,11 +211,7 @@ impl Trial {
 /// Reserves the most that a fit holds at once, and gives it back: nalgebra aborts if it cannot allocate.
 fn check_memory(rows: usize, terms: usize, responses: usize) -> Result<()> {
     let values = 2 * rows * terms + 8 * terms * terms + (8 * rows + 6 * terms) * responses;
-    let mut peak = Vec::<f64>::new();
-    check::reserve("the model's matrices", &mut peak, values)?;
-    // The compiler may remove an allocation that nothing uses.
-    std::hint::black_box(&mut peak);
-    Ok(())
+    check::headroom("the model's matrices", values)
 }
 
 fn points(known: &Observations, rows: &Rows) -> Vec<f64> {

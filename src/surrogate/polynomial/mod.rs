@@ -46,6 +46,11 @@ pub(crate) struct FittedLimit {
 }
 
 impl FittedLimit {
+    /// 1 for a lower limit or the log odds of a pass, and -1 for an upper limit.
+    pub(crate) fn sign(&self) -> f64 {
+        self.scale.signum()
+    }
+
     #[inline(always)]
     fn margin(&self, predicted: f64) -> f64 {
         self.scale * (predicted - self.level)

@@ -61,6 +61,8 @@ pub struct Estimate {
     pub worst_distances: Vec<f64>,
     /// About the standard error of the loss. The interval is wider, since it allows for what was not seen.
     pub(crate) deviation: f64,
+    /// Why it is less than a full result.
+    pub(crate) caveat: Option<Caveat>,
 }
 
 impl Estimate {
@@ -88,6 +90,7 @@ impl Estimate {
             worst_points: Vec::new(),
             worst_distances: Vec::new(),
             deviation: 0.25 * (loss_high - loss_low),
+            caveat: None,
         }
     }
 }

@@ -128,7 +128,7 @@ impl Trials<'_> {
             return Ok(None);
         }
         super::publish(context, catalogue, &choice)?;
-        if estimate::near(context, &design, self.allowed, self.size, self.size).await?.loss > self.allowed {
+        if estimate::estimate(context, &design, self.size).await?.loss > self.allowed {
             return super::publish(context, catalogue, self.best.as_ref().unwrap_or(&catalogue.safest()))
                 .map(|()| None);
         }

@@ -64,7 +64,7 @@ async fn calibrate(
             break;
         }
         cost::announce(context, design).await?;
-        let found = estimate::near(context, design, allowed, size, check).await?;
+        let found = estimate::estimate(context, design, check).await?;
         // An estimate that is too vague, or too rough for the design to aim close, is given more.
         let reach = verdict::overreach(allowed);
         let wanted = check as f64 * ((found.loss_high - found.loss) / reach).max(2.0 * found.deviation / reach).powi(2);
@@ -80,7 +80,9 @@ async fn calibrate(
         let expected = logistic(-model.sharp(design) - offset);
         let agrees = (found.loss - expected).abs() <= SURPRISE * found.deviation;
         if !agrees {
-            offset += log_odds(found.loss.max(0.3 * found.loss_high)) - log_odds(expected);
+            // Good news counts only beyond what chance could give, or it would use up the margin of safety.
+            let loss = if found.loss < expected { found.loss + SURPRISE * found.deviation } else { found.loss };
+            offset += log_odds(loss.max(0.3 * found.loss_high)) - log_odds(expected);
         }
         if agrees || (found.loss - aim).abs() < reach {
             break;

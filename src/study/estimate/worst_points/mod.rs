@@ -1,12 +1,16 @@
 //! The regions of failure: a search for each limit's worst-case point, and more from failures that those leave
 //! unexplained, which is how a second region of one response is found.
 
-use super::search::{Found, finish, search};
+mod search;
+
+use self::search::{Found, finish, search};
+use super::forecast::ScoreModel;
 use crate::Result;
 use crate::design::Limit;
 use crate::numeric::{dot, norm, squared_distance};
 use crate::study::evaluate::lockstep::Lockstep;
 use crate::study::evaluate::scores::{ScoreEvaluator, Trial};
+use crate::surrogate::{MarginModel, Subject};
 
 /// The most searches that share a batch.
 const ABREAST: usize = 8;
@@ -16,7 +20,7 @@ const RELEVANT: f64 = 23.0;
 const PATIENCE: usize = 6;
 /// A limit whose margin never falls below this share of that at the origin has no direction to search in.
 const UNMOVED: f64 = 0.99;
-/// A trend that misses more than this share of a margin's spread points nowhere.
+/// A model that misses more than this share of a margin's spread points nowhere.
 const POOR_FIT: f64 = 0.5;
 /// A failure this share of the way to a region's tangent plane belongs to it, since boundaries curve.
 const NEARLY_BEYOND: f64 = 0.9;
@@ -37,7 +41,7 @@ pub(super) struct Region {
     pub(super) point: Vec<f64>,
     /// The variance of its failures across the line from the origin.
     pub(super) across: f64,
-    /// Whether it comes from the simulator, and not from a trend alone.
+    /// Whether it comes from the simulator, and not from a model alone.
     pub(super) simulated: bool,
 }
 
@@ -50,26 +54,29 @@ pub(super) struct Regions {
     /// The simulations that searches may still use.
     allowance: usize,
     /// Whether searches went on until they found nothing new.
-    exhausted: bool,
+    pub(super) exhausted: bool,
+    pub(super) sharpened: bool,
 }
 
 type Start = (Limit, Vec<f64>);
 
 impl Regions {
-    /// `near` are plain trials, and `far` are spread wide enough to fail.
+    /// `explored` are plain trials, and some spread wide enough to fail.
     pub(super) async fn find(
         evaluator: &mut ScoreEvaluator<'_>,
-        near: &[Trial],
-        far: &[Trial],
+        guide: &ScoreModel<'_>,
+        explored: &[Trial],
         allowance: usize,
     ) -> Result<Self> {
         let at_origin =
             evaluator.simulate(vec![vec![0.0; evaluator.space.dimension()]]).await?.swap_remove(0).responses;
         let limits: Vec<Limit> =
             evaluator.limits.iter().copied().filter(|limit| limit.margin(&at_origin) >= 0.0).collect();
-        let mut regions = Self { found: Vec::new(), at_origin, jumping: Vec::new(), allowance, exhausted: false };
-        regions.guess(evaluator, &limits, near, far);
-        let trials: Vec<&Trial> = near.iter().chain(far).collect();
+        let mut regions =
+            Self { found: Vec::new(), at_origin, jumping: Vec::new(), allowance, exhausted: false, sharpened: false };
+        regions.found = guess(evaluator, guide, &limits, explored);
+        regions.sort();
+        let trials: Vec<&Trial> = explored.iter().collect();
 
         let starts = |regions: Vec<&Region>| -> Vec<Start> {
             regions.into_iter().filter(|region| !region.simulated).map(|r| (r.limit, r.point.clone())).collect()
@@ -93,33 +100,11 @@ impl Regions {
         Ok(regions)
     }
 
-    /// Each limit's worst-case point on a trend of the plain trials, if that fits them.
-    fn guess(&mut self, evaluator: &ScoreEvaluator<'_>, limits: &[Limit], near: &[Trial], far: &[Trial]) {
-        let mut trend = evaluator.trend(limits, near);
-        let origin = vec![0.0; evaluator.space.dimension()];
-        for at in 0..trend.model.fits.len() {
-            let (limit, at_origin) = (trend.model.fits[at].limit, trend.margin(at, &origin));
-            if trend.model.fits[at].error > POOR_FIT || at_origin <= 0.0 {
-                continue;
-            }
-            // From the origin a search may end at a saddle, and from a random point at the farther of two regions.
-            let lowest = far.iter().min_by(|a, b| limit.margin(&a.responses).total_cmp(&limit.margin(&b.responses)));
-            let starts = [origin.clone()].into_iter().chain(lowest.map(|trial| trial.scores.clone()));
-            let ends = starts.filter_map(|start| {
-                let search = search(start, at_origin, Vec::new(), 30 * (origin.len() + 5));
-                let Found::Smooth(point, across) = finish(search, |z| trend.margin(at, z)) else { return None };
-                Some(Region { limit, point, across, simulated: false })
-            });
-            self.found.extend(ends.min_by(|a, b| norm(&a.point).total_cmp(&norm(&b.point))));
-        }
-        self.sort();
-    }
-
     fn sort(&mut self) {
         self.found.sort_by(|a, b| dot(&a.point, &a.point).total_cmp(&dot(&b.point, &b.point)));
     }
 
-    /// The regions near enough to add to the loss, nearest first. A trend alone cannot rule the others out.
+    /// The regions near enough to add to the loss, nearest first. A model alone cannot rule the others out.
     pub(super) fn relevant(&self) -> Vec<&Region> {
         let square = |region: &Region| dot(&region.point, &region.point);
         let nearest = self.found.iter().find(|region| region.simulated).or(self.found.first());
@@ -188,7 +173,7 @@ impl Regions {
             let crossed = |limit: &&Limit| limit.margin(&trial.responses) < 0.0 && limit.margin(&self.at_origin) >= 0.0;
             starts.extend(evaluator.limits.iter().find(crossed).map(|&limit| (limit, trial.scores)));
         }
-        self.allowance = allowance;
+        (self.allowance, self.sharpened) = (allowance, true);
         self.search_all(evaluator, starts, 0).await
     }
 
@@ -247,4 +232,63 @@ impl Regions {
             Found::Nothing | Found::Unfinished => {}
         }
     }
+}
+
+/// The worst-case point of each of these limits on the model, where that fits.
+pub(super) fn guess(
+    evaluator: &ScoreEvaluator,
+    guide: &ScoreModel,
+    limits: &[Limit],
+    explored: &[Trial],
+) -> Vec<Region> {
+    let (model, origin) = (&guide.model, vec![0.0; guide.space.dimension()]);
+    let (at_origin, errors) = model.margins_and_errors(&guide.space.outcomes(&[&origin]));
+    let of_limit = |(at, subject): (usize, &Subject)| {
+        let first = limits.partition_point(|limit| Some(limit.response) < subject.response);
+        let same = |limit: &&Limit| Some(limit.response) == subject.response && limit.sign == subject.sign;
+        let limit =
+            *limits[first..].iter().take(2).find(same).filter(|_| errors[at] < POOR_FIT && at_origin[at] > 0.0)?;
+        // From the origin a search may end at a saddle, and from a random point at the farther of two regions.
+        let lowest = explored.iter().min_by(|a, b| limit.margin(&a.responses).total_cmp(&limit.margin(&b.responses)));
+        let starts = [origin.clone()].into_iter().chain(lowest.map(|trial| guide.space.project(&trial.scores)));
+        let ends = starts.filter_map(|start| {
+            let search = search(start, at_origin[at], Vec::new(), 30 * (origin.len() + 5));
+            let margin = |scores: &[f64]| model.margin(&guide.space.outcomes(&[scores]), at);
+            let Found::Smooth(point, across) = finish(search, margin) else { return None };
+            let point = guide.space.embed(&point, vec![0.0; evaluator.space.dimension()]);
+            Some(Region { limit, point, across, simulated: false })
+        });
+        ends.min_by(|a, b| norm(&a.point).total_cmp(&norm(&b.point)))
+    };
+    model.subjects.iter().enumerate().filter(|_| !origin.is_empty()).filter_map(of_limit).collect()
+}
+
+/// Each spec's distance and worst-case point: its nearest simulated failure or, where it had no search among these
+/// `regions`, the model's if that is nearer. Without either, the distance is infinite and the point is the origin.
+pub(super) fn of_each_spec(
+    evaluator: &ScoreEvaluator,
+    guide: Option<&ScoreModel>,
+    regions: Option<&Regions>,
+    explored: &[Trial],
+) -> (Vec<f64>, Vec<f64>) {
+    let searched = |limit: &Limit| {
+        regions.is_some_and(|regions| {
+            regions.found.iter().any(|region| region.simulated && region.limit == *limit)
+                || regions.jumping.contains(limit)
+        })
+    };
+    let limits: Vec<Limit> = evaluator.limits.iter().copied().filter(|limit| !searched(limit)).collect();
+    let guesses = guide.map_or(Vec::new(), |guide| guess(evaluator, guide, &limits, explored));
+    let origin = vec![0.0; evaluator.space.dimension()];
+    let simulated = evaluator.nearest.iter().map(|nearest| {
+        nearest.as_ref().map_or((f64::INFINITY, &origin[..]), |(distance, point)| (*distance, &point[..]))
+    });
+    let mut nearest: Vec<(f64, &[f64])> = simulated.collect();
+    for Region { limit, point, .. } in &guesses {
+        if norm(point) < nearest[limit.response].0 {
+            nearest[limit.response] = (norm(point), point);
+        }
+    }
+    let (distances, points): (Vec<f64>, Vec<&[f64]>) = nearest.into_iter().unzip();
+    (distances, evaluator.space.outcomes(&points))
 }
