@@ -7,11 +7,13 @@ use std::f64::consts::{PI, SQRT_2};
 
 use statrs::function::erf::erfc;
 
+type Margin = dyn Fn(&[f64]) -> f64;
+
 pub struct Loss {
     pub name: &'static str,
     pub parameters: usize,
     pub truth: f64,
-    pub margin: Box<dyn Fn(&[f64]) -> f64>,
+    pub margin: Box<Margin>,
 }
 
 pub fn loss(name: &'static str, parameters: usize, truth: f64, margin: impl Fn(&[f64]) -> f64 + 'static) -> Loss {
@@ -119,7 +121,7 @@ pub fn wide() -> Vec<Loss> {
     ]
 }
 
-/// Others, which it was not tuned on.
+/// Others. Only `leakage` had a say in the method.
 pub fn further() -> Vec<Loss> {
     vec![
         loss("RP24", 2, 2.858e-3, |u| 2.5 - 3.0 * 0.2357 * (u[0] - u[1]) + 0.00463 * (3.0 * (u[0] + u[1])).powi(4)),

@@ -15,16 +15,18 @@ def rp38(u):
 
 
 def rp60(u):
-    first, *others = (lognormal(row, mean, mean / 10) for row, mean in zip(u, [2200, 2100, 2300, 2000]))
+    first, *others = (
+        lognormal(row, mean, mean / 10) for row, mean in zip(u[:4], [2200, 2100, 2300, 2000], strict=True)
+    )
     load = lognormal(u[4], 1200, 480)
     shared = np.min(others, 0) - load / 2
     return np.minimum(first - load, np.maximum(shared, np.maximum(others[2], np.minimum(*others[:2])) - load))
 
 
 def oscillator(u):
-    mass, c1, c2, limit, force, time = np.array([[1, 1, 0.1, 0.5, 0.6, 1]]).T + u * np.array(
-        [[0.05, 0.1, 0.01, 0.05, 0.1, 0.2]]
-    ).T
+    mass, c1, c2, limit, force, time = (
+        np.array([[1, 1, 0.1, 0.5, 0.6, 1]]).T + u * np.array([[0.05, 0.1, 0.01, 0.05, 0.1, 0.2]]).T
+    )
     w = np.sqrt(np.abs((c1 + c2) / mass))
     return 3 * limit - np.abs(2 * force / (mass * w * w) * np.sin(w * time / 2))
 
@@ -54,7 +56,11 @@ PROBLEMS = {
     "RP33": (3, 1.5, lambda u: np.minimum(3 * np.sqrt(3) - u.sum(0), 3 - u[2])),
     "RP35": (2, 2, lambda u: np.minimum(2 - u[1] + np.exp(-0.1 * u[0] ** 2) + (0.2 * u[0]) ** 4, 4.5 - u[0] * u[1])),
     "RP38": (7, 1.1, rp38),
-    "RP57": (2, 1.5, lambda u: np.minimum(np.maximum(3 - u[0] ** 2 + u[1] ** 3, 2 - u[0] - 8 * u[1]), ((u + 3) ** 2).sum(0) - 4)),
+    "RP57": (
+        2,
+        1.5,
+        lambda u: np.minimum(np.maximum(3 - u[0] ** 2 + u[1] ** 3, 2 - u[0] - 8 * u[1]), ((u + 3) ** 2).sum(0) - 4),
+    ),
     "RP60": (5, 1, rp60),
     "RP89": (2, 2, lambda u: np.minimum(8 - u[0] ** 2 - u[1], 6 - u[0] / 5 - u[1])),
     "RP110": (2, 3, rp110),
