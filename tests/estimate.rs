@@ -162,8 +162,8 @@ fn intervals_cover_on_simulators_that_defeat_a_quadratic() {
 #[test]
 #[ignore = "long: make acceptance"]
 fn intervals_cover_on_simulators_that_defeat_a_quadratic_over_200_seeds() {
-    for case in rough_cases() {
-        let record = case.record(Task::Estimate, 1000, None, 200);
+    let records: Vec<_> = rough_cases().iter().map(|case| case.record(Task::Estimate, 1000, None, 200)).collect();
+    for (case, record) in rough_cases().iter().zip(records) {
         assert!(record.coverage >= 0.92 && record.bias.abs() < 3.5 && record.squared_error < 1.5, "{}", case.name);
         assert!(record.width <= 1.1, "{}", case.name);
     }
@@ -205,13 +205,14 @@ fn a_requested_width_ends_the_study_or_gives_a_caveat() {
     }
 }
 
-/// The yields are those of dense sampling on this reconstruction of the circuit, at the nominals of SOC-142.
+/// The yields are those of dense sampling on this reconstruction of the circuit, at the nominals of SOC-142. The first
+/// is from 30 million samples, since its interval is narrower than a fourth digit.
 #[test]
 fn karafins_five_yields() {
     let uniform = Distribution::uniform();
     let normal = Distribution::normal(2.0, false).unwrap();
     let rows = [
-        ([0.08, 0.08, 0.08, 0.08, 0.06, 0.07, 0.08, 0.07], &uniform, 0.9994),
+        ([0.08, 0.08, 0.08, 0.08, 0.06, 0.07, 0.08, 0.07], &uniform, 0.999_438),
         ([0.1; 8], &uniform, 0.9310),
         ([0.1; 8], &Distribution::screened(0.5).unwrap(), 0.6914),
         ([0.1; 8], &normal, 0.9606),

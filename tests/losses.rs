@@ -123,8 +123,11 @@ fn more_simulations_narrow_the_interval() {
 
 #[test]
 fn more_regions_than_the_budget_can_find_give_a_caveat() {
-    let leakage = losses::further().into_iter().find(|problem| problem.name == "leakage").unwrap();
-    assert!([200, 1000].iter().all(|&budget| record(&leakage, budget, 2).ratio > 3.0));
+    let largest = |u: &[f64]| u.iter().fold(0.0, |largest, u| u.abs().max(largest));
+    let problem = loss("twenty regions", 10, 20.0 * tail(6.4), move |u| 6.4 - largest(u));
+    for record in [200, 1000].map(|budget| record(&problem, budget, 3)) {
+        assert!(record.ratio > 3.0 && record.coverage == 1.0);
+    }
 }
 
 #[test]
@@ -166,7 +169,7 @@ fn the_simulators_own_noise_over_30_seeds() {
 }
 
 fn wide_problems(seeds: u64) {
-    let sparse = record(&named("sparse"), 400, 4 * seeds);
+    let sparse = record(&named("sparse"), 400, 4 * seeds.max(5));
     println!("sparse has {:.3} of Monte Carlo's variance", sparse.variance);
     assert!(sparse.variance <= 0.1 && sparse.coverage >= 0.93);
     for (name, budget, within) in [("sparse_rare", 1000, 0.15), ("sparse_huge", 1000, 0.15), ("cells", 2000, 0.2)] {
