@@ -45,8 +45,13 @@ impl Design {
         Ok(self)
     }
 
+    /// Whether a study may move nominal `i`.
+    pub(crate) fn is_free(&self, i: usize) -> bool {
+        self.bounds(i).0 < self.bounds(i).1
+    }
+
     /// The number of nominals that a study may move.
     pub(crate) fn free_nominals(&self) -> usize {
-        (0..self.parameters()).filter(|&i| self.bounds(i).0 < self.bounds(i).1).count()
+        (0..self.parameters()).filter(|&i| self.is_free(i)).count()
     }
 }

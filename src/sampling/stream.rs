@@ -81,6 +81,14 @@ impl Sobol {
         }
     }
 
+    /// The same point as standard normal scores, after so many values that are left `uniform`.
+    pub(crate) fn scores(&self, index: usize, uniform: usize, dimension: usize) -> Vec<f64> {
+        let mut point = vec![0.0; uniform + dimension];
+        self.point(index, &mut point);
+        point[uniform..].iter_mut().for_each(|value| *value = normal::quantile(*value));
+        point
+    }
+
     /// Fills rows of k values with the design's `mu` at points `first`, `first + 1` and so on.
     pub(crate) fn fill_mu(&self, design: &Design, first: usize, rows: &mut [f64]) {
         let mut uniform = vec![0.0; design.parameters()];

@@ -77,7 +77,7 @@ impl Chooser {
         let (k, varying, rows) = (region.center.len(), covering.varying().len(), covering.distinct(known, MOST_ROWS));
         let (mut choices, mut unexplained) = (Vec::new(), Vec::new());
         if varying > FEW_PARAMETERS || k > MOST_INPUTS {
-            let mut influence = screen(known, specs, region, MOST_INPUTS);
+            let mut influence = screen(known, specs, region, MOST_INPUTS, threads);
             influence.parameters.sort_unstable();
             // A model needs an input, even if it makes nothing of it.
             influence.parameters.extend(influence.parameters.is_empty().then_some(0));

@@ -6,7 +6,7 @@
 
 use super::{Observations, Region};
 use crate::design::Specs;
-use crate::numeric::{dot, moved, norm};
+use crate::numeric::{dot, moved, norm, parallel};
 
 /// The most simulations, responses and passes.
 const MOST_ROWS: usize = 2000;
@@ -109,7 +109,7 @@ impl Table<'_> {
 }
 
 /// Finds at most `most` parameters that the responses nearest their limits depend on, from the latest simulations.
-pub(crate) fn screen(known: &Observations, specs: &Specs, region: &Region, most: usize) -> Influence {
+pub(crate) fn screen(known: &Observations, specs: &Specs, region: &Region, most: usize, threads: usize) -> Influence {
     let rows = known.count().saturating_sub(MOST_ROWS)..known.count();
     let region = region.covering(known);
     let gains: Vec<f64> =
@@ -127,8 +127,10 @@ pub(crate) fn screen(known: &Observations, specs: &Specs, region: &Region, most:
         (0..specs.responses()).filter_map(|j| Some((j, Target::new(&values(j), specs, j)?))).collect();
     targets.sort_by(|a, b| a.1.distance.total_cmp(&b.1.distance));
     let (mut shares, mut unexplained) = (vec![0.0; region.scale.len()], vec![0.0; specs.responses()]);
-    for (j, target) in targets.iter().take(MOST_RESPONSES) {
-        let (terms, left) = table.pursue(&target.values, &lengths);
+    targets.truncate(MOST_RESPONSES);
+    let threads = parallel::worthwhile(threads, (targets.len() * rows.len() * lengths.len()) as f64);
+    let found = parallel::map(threads, targets.iter(), |(j, target)| (j, table.pursue(&target.values, &lengths)));
+    for (j, (terms, left)) in found {
         terms.into_iter().for_each(|(term, share)| shares[term / 2] = share.max(shares[term / 2]));
         unexplained[*j] = left;
     }

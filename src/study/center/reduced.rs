@@ -33,10 +33,6 @@ const SLIGHT_REST: f64 = 0.05;
 /// Parameters that were left out call for another search if they hold this share of a response's variance.
 const NEWLY_IMPORTANT: f64 = 0.02;
 
-fn is_free(design: &Design, i: usize) -> bool {
-    design.bounds(i).0 < design.bounds(i).1
-}
-
 /// Whether a design has too many parameters with fixed nominals to search among them all.
 pub(super) fn applies(design: &Design) -> bool {
     design.parameters() - design.free_nominals() > 2 * MOST_KEPT
@@ -45,7 +41,7 @@ pub(super) fn applies(design: &Design) -> bool {
 pub(super) async fn run(context: &mut StudyContext, [reserve, closing]: [usize; 2]) -> Ending {
     let mut design = context.design.clone();
     let size = (context.remaining() / SCREENING_PART).clamp(SCREENING.0, SCREENING.1);
-    let mut kept: Vec<usize> = (0..design.parameters()).filter(|&i| is_free(&design, i)).collect();
+    let mut kept: Vec<usize> = (0..design.parameters()).filter(|&i| design.is_free(i)).collect();
     let (mut value, mut caveat) = (None, Some(Caveat::BudgetSpent));
     for pass in 0..=MOST_PASSES {
         if context.remaining() < size + if pass == 0 { reserve } else { 1 } {
@@ -78,7 +74,8 @@ async fn influence_at(context: &mut StudyContext, design: &Design, count: usize)
     Sobol::new(context.next_seed()).fill_mu(design, 0, &mut points);
     design.place(&mut points);
     context.simulate(&points).await?;
-    Ok(screen(&context.known().observations(), &context.specs, &Region::around(design), MOST_KEPT))
+    let (region, threads) = (Region::around(design), context.options.threads);
+    Ok(screen(&context.known().observations(), &context.specs, &region, MOST_KEPT, threads))
 }
 
 struct Reduction {

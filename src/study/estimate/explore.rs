@@ -10,6 +10,7 @@ use super::sampler::Sampler;
 use super::witnesses::Witness;
 use super::worst_points::Regions;
 use crate::numeric::{dot, normal};
+use crate::sampling::binomial_interval;
 
 /// A region in which this many samples are expected is missed once in twenty times.
 const HITS: f64 = 3.0;
@@ -88,5 +89,7 @@ pub(super) fn unmet(ledger: &Ledger, guide: Option<&ScoreModel>, regions: Option
             || guide.is_some_and(|guide| guide.held_out(failure) < -BEYOND_DOUBT)
     };
     let met = failures.iter().filter(is_met).count();
-    UNDERCOUNT * (failures.len() - met) as f64 / (met as f64).max(0.5)
+    // This goes into a high end, and a few failures met could well be twice as many as were to be expected.
+    let fewest = binomial_interval(met as u64, failures.len() as u64).0 * failures.len() as f64;
+    UNDERCOUNT * (failures.len() - met) as f64 / fewest.max(0.5)
 }

@@ -31,7 +31,7 @@ use crate::design::Design;
 use crate::study::engine::{Ending, Estimate, Options, StudyContext};
 use crate::surrogate::MOST_INPUTS;
 use rounds::{Aim, least_for_searches};
-pub(super) use schedule::{check_memory, largest_batch};
+pub(super) use schedule::{check_memory, evened, largest_batch};
 
 /// A loss above this is common: sampling covers all outcomes. Below it, sampling narrows in proportion.
 const COMMON: f64 = 0.03;
@@ -52,16 +52,21 @@ pub(super) fn default_budget_if_rare(design: &Design) -> usize {
     in_proportion(design, 250, 5000)
 }
 
+/// How a task ends whose whole result is this estimate.
+fn ending(context: &StudyContext, estimate: &Estimate) -> Ending {
+    Ok(estimate.caveat.or(context.options.estimate.missed_width(estimate)))
+}
+
 pub(super) async fn run(context: &mut StudyContext) -> Ending {
     let estimate = estimate(context, &context.design.clone(), context.remaining()).await?;
-    Ok(estimate.caveat.or(context.options.estimate.missed_width(&estimate)))
+    ending(context, &estimate)
 }
 
 pub(super) async fn run_rare_failures(context: &mut StudyContext) -> Ending {
     let (design, budget) = (context.design.clone(), context.remaining());
     design.require_untuned("the search for rare failures")?;
     let estimate = rounds::estimate(context, &design, budget, Aim::WorstPoints).await?;
-    Ok(estimate.caveat.or(context.options.estimate.missed_width(&estimate)))
+    ending(context, &estimate)
 }
 
 pub(super) async fn run_monte_carlo(context: &mut StudyContext) -> Ending {
@@ -71,7 +76,7 @@ pub(super) async fn run_monte_carlo(context: &mut StudyContext) -> Ending {
     } else {
         monte_carlo::estimate(context, &design, budget).await?
     };
-    Ok(estimate.caveat.or(context.options.estimate.missed_width(&estimate)))
+    ending(context, &estimate)
 }
 
 /// The best estimate of `design` from all known simulations and at most `budget` new ones, published as it goes.

@@ -17,7 +17,7 @@ use super::part::{Appraisal, Part, Sums, unseen_share};
 use super::selection::{pivotal_sample, sampling_rate};
 use crate::design::Specs;
 use crate::numeric::lanes::add_scaled;
-use crate::numeric::{normal, parallel};
+use crate::numeric::parallel;
 use crate::sampling::importance::Mixture;
 use crate::sampling::{Sobol, Stream, mix};
 use crate::study::evaluate::scores::Trial;
@@ -149,13 +149,12 @@ impl<'a> Pool<'a> {
     }
 
     fn candidates(&self, indices: impl Iterator<Item = usize>) -> Vec<Vec<f64>> {
-        let choice = usize::from(self.is_focused());
-        let mut uniform = vec![0.0; choice + self.guide.space.dimension()];
         let draw = |index: usize| {
-            Sobol::new(self.seed).point(index, &mut uniform);
-            let mut scores: Vec<f64> = uniform[choice..].iter().map(|&u| normal::quantile(u)).collect();
-            if self.is_focused() && uniform[0] > self.reach {
-                self.mixture.draw((uniform[0] - self.reach) / (1.0 - self.reach), &mut scores);
+            let mut scores =
+                Sobol::new(self.seed).scores(index, self.is_focused().into(), self.guide.space.dimension());
+            let choice = if self.is_focused() { scores.remove(0) } else { 0.0 };
+            if choice > self.reach {
+                self.mixture.draw((choice - self.reach) / (1.0 - self.reach), &mut scores);
             }
             scores
         };

@@ -1,10 +1,12 @@
 //! The ways to draw a batch. Each gives an estimate of its own that is unbiased, however poor.
 
+use std::ops::Range;
+
 use super::part::{Appraisal, Part, Sums};
 use super::pool::Pool;
 use super::thinned::Thinned;
 use crate::design::Specs;
-use crate::numeric::{dot, log_sum, normal};
+use crate::numeric::{dot, log_sum};
 use crate::sampling::Sobol;
 use crate::study::evaluate::scores::Trial;
 
@@ -29,13 +31,17 @@ pub(super) struct Draw<'a> {
 }
 
 impl Draw<'_> {
-    /// `count` scrambled Sobol points with these `spreads` in turn, or plain ones if there are none.
-    pub(super) fn direct(spreads: &[f64], count: usize, (dimension, responses): (usize, usize), seed: u64) -> Self {
-        let mut uniform = vec![0.0; dimension];
-        let point = |index: usize| {
-            Sobol::new(seed).point(index, &mut uniform);
-            let spread = spreads.get(index * spreads.len() / count).unwrap_or(&1.0);
-            uniform.iter().map(|&u| spread * normal::quantile(u)).collect()
+    /// The points of `sobol` at these `indices`, with these `spreads` in turn, or plain ones if there are none.
+    pub(super) fn direct(
+        spreads: &[f64],
+        sobol: Sobol,
+        indices: Range<usize>,
+        (dimension, responses): (usize, usize),
+    ) -> Self {
+        let count = indices.len();
+        let point = |at: usize| {
+            let spread = spreads.get(at * spreads.len() / count).unwrap_or(&1.0);
+            sobol.scores(indices.start + at, 0, dimension).into_iter().map(|score| spread * score).collect()
         };
         let (sampler, everywhere) =
             if spreads.is_empty() { (Sampler::Plain, count) } else { (Sampler::Wide(spreads.to_vec()), 0) };

@@ -31,6 +31,6 @@ pub(super) fn toward_width(spent: usize, excess: f64) -> usize {
 }
 
 /// A remainder of under half a batch goes with the one before it.
-pub(super) fn evened(batch: usize, left: usize) -> usize {
+pub(crate) fn evened(batch: usize, left: usize) -> usize {
     if 2 * left < 3 * batch { left } else { batch.max(1) }
 }

@@ -2,7 +2,7 @@
 //! that would add most to the loss: the heavy ones, unless they lie nearer the origin than any failure so far.
 
 use super::selection::pivotal_sample;
-use crate::numeric::{norm, normal};
+use crate::numeric::norm;
 use crate::sampling::importance::{Mixture, Weighted};
 use crate::sampling::{Sobol, Stream, mix};
 
@@ -38,11 +38,10 @@ impl Thinned {
         [count, dimension]: [usize; 2],
         seed: u64,
     ) -> (Self, Vec<Vec<f64>>) {
-        let (each, mut uniform) = (CANDIDATES.min(MOST_SCORES / (count * dimension)).max(1), vec![0.0; 1 + dimension]);
+        let each = CANDIDATES.min(MOST_SCORES / (count * dimension)).max(1);
         let candidate = |index: usize| {
-            Sobol::new(seed).point(index, &mut uniform);
-            let mut scores: Vec<f64> = uniform[1..].iter().map(|&u| normal::quantile(u)).collect();
-            mixture.draw(uniform[0], &mut scores);
+            let mut scores = Sobol::new(seed).scores(index, 1, dimension);
+            mixture.draw(scores.remove(0), &mut scores);
             scores
         };
         let mut candidates: Vec<Vec<f64>> = (0..each * count).map(candidate).collect();

@@ -218,7 +218,7 @@ impl Space {
     pub(crate) fn of_nominals(design: &Design, limits: &Limits, signed: impl Fn(usize) -> bool, far: f64) -> Self {
         let k = design.parameters();
         let sizes: Vec<f64> = (0..k).map(|i| size(design, i)).collect();
-        let axes = (0..k).filter(|&i| design.bounds(i).0 < design.bounds(i).1).map(|i| {
+        let axes = (0..k).filter(|&i| design.is_free(i)).map(|i| {
             let (origin, unit, bounds) = (design.nominal()[i], sizes[i], design.bounds(i));
             let (kind, fence) = match origin != 0.0 && (design.keeps_sign(i) || signed(i)) {
                 true => (Kind::Magnitude, (-2.0 * far.ln(), (far * unit / origin.abs()).min(1e300).ln())),

@@ -119,6 +119,10 @@ impl PolynomialModel {
         (20 * self.frame.parameters() + 5 * self.limits.len()) as f64 + terms as f64 * (1.0 + 0.06 * columns as f64)
     }
 
+    pub(crate) fn threads(&self) -> usize {
+        self.threads
+    }
+
     /// As many threads as predicting so many points repays.
     fn threads_for(&self, points: usize) -> usize {
         parallel::worthwhile(self.threads, 0.5 * self.cost() * points as f64)

@@ -13,7 +13,7 @@ use super::{BLOCK, PolynomialModel, Smoothed};
 use crate::check;
 use crate::design::Design;
 use crate::numeric::blend::Blend;
-use crate::numeric::lanes::{add_scaled, vectorised};
+use crate::numeric::lanes::{add_scaled, dot, vectorised};
 use crate::numeric::matrix::{column, transposed};
 use crate::numeric::parallel;
 use crate::numeric::product::{Left, MULTIPLY_ADD, Product, Shape, product};
@@ -79,16 +79,22 @@ impl Shifts {
         blurs: &[f64],
         slopes: bool,
     ) -> Smoothed {
-        let (k, ramps, (terms, columns)) = (design.parameters(), model.ramps(blurs), model.coefficients.shape());
+        let (k, ramps, columns) = (design.parameters(), model.ramps(blurs), model.coefficients.ncols());
         if ramps.is_empty() {
             return Smoothed::flat(Smoothed::CERTAIN, k);
         }
         let shift = model.frame.coordinates(&outcomes(design, &self.first)) - &self.origin;
-        let mut expansion = DMatrix::zeros(self.divisors, terms);
-        for part in &self.parts {
-            expansion[(part.divisor, part.term)] = part.others.iter().fold(part.count, |value, &v| value * shift[v]);
-        }
-        let changes = product(&expansion, &model.coefficients);
+        let mut changes = vec![0.0; columns * self.divisors];
+        vectorised(
+            #[inline(always)]
+            || {
+                for Part { term, divisor, count, others } in &self.parts {
+                    let value = others.iter().fold(*count, |value, &v| value * shift[v]);
+                    add_scaled(&mut changes[divisor * columns..], value, column(&self.by_column, *term));
+                }
+            },
+        );
+        let changes = transposed(&DMatrix::from_vec(columns, self.divisors, changes));
         let work = self.predictions.len() as f64 * (1.0 + MULTIPLY_ADD * self.divisors as f64);
         let pieces = self.blocks.iter().zip(self.predictions.chunks(BLOCK * columns)).enumerate();
         let blends =
@@ -104,7 +110,7 @@ impl Shifts {
             return smoothed;
         }
 
-        // The chain rule runs back through the changes of the coefficients and the expansion to the shift.
+        // The chain rule runs back through the changes of the coefficients to the shift.
         let mut by_change = vec![0.0; changes.len()];
         vectorised(
             #[inline(always)]
@@ -116,14 +122,20 @@ impl Shifts {
                 }
             },
         );
-        let by_expansion = product(&DMatrix::from_vec(self.divisors, columns, by_change), &self.by_column);
+        let by_change = transposed(&DMatrix::from_vec(self.divisors, columns, by_change));
         let mut by_shift = DMatrix::zeros(1, shift.len());
-        for Part { term, divisor, count, others } in &self.parts {
-            for (at, &variable) in others.iter().enumerate() {
-                let rest: f64 = others[..at].iter().chain(&others[at + 1..]).map(|&v| shift[v]).product();
-                by_shift[variable] += by_expansion[(*divisor, *term)] * count * rest;
-            }
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for Part { term, divisor, count, others } in &self.parts {
+                    let by_part = count * dot(column(&by_change, *divisor), column(&self.by_column, *term));
+                    for (at, &variable) in others.iter().enumerate() {
+                        let rest: f64 = others[..at].iter().chain(&others[at + 1..]).map(|&v| shift[v]).product();
+                        by_shift[variable] += by_part * rest;
+                    }
+                }
+            },
+        );
         for (&i, slope) in model.frame.varying.iter().zip(&model.frame.by_parameters(by_shift)) {
             smoothed.d_nominal[i] = *slope;
         }

@@ -31,8 +31,7 @@ impl Fit {
         // A parameter that neither varies nor moves keeps its value, and the points that then coincide run once.
         let (mut distinct, mut seen, mut rows) = (Vec::new(), HashMap::new(), Vec::new());
         check::reserve("points", &mut distinct, points.len())?;
-        let inert: Vec<usize> =
-            (0..k).filter(|&i| design.width(i) == 0.0 && design.bounds(i).0 == design.bounds(i).1).collect();
+        let inert: Vec<usize> = (0..k).filter(|&i| design.width(i) == 0.0 && !design.is_free(i)).collect();
         for x in points.chunks_exact_mut(k) {
             inert.iter().for_each(|&i| x[i] = center[i]);
             let moved: Vec<_> = (0..k).filter(|&i| x[i] != center[i]).map(|i| (i, x[i] > center[i])).collect();

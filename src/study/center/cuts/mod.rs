@@ -51,7 +51,7 @@ pub(crate) async fn run(context: &mut StudyContext) -> Ending {
 /// Improves `best` with three quarters of the budget.
 async fn climb(context: &mut StudyContext, best: &mut Trial) -> Ending {
     let k = best.design.parameters();
-    if (0..k).all(|i| best.design.bounds(i).0 == best.design.bounds(i).1) {
+    if best.design.free_nominals() == 0 {
         return Ok(None);
     }
     let (reserve, base) = (context.remaining().div_ceil(4), terms(k));

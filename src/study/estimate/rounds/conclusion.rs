@@ -23,6 +23,7 @@ impl Estimator<'_> {
     pub(super) fn conclude(&self) -> Estimate {
         let Total { mut estimate, focused, adaptive, failures } = self.ledger.total(self.sizes().1);
         let seen = self.evaluator.nearest_failure() < FARTHEST;
+        let unexplored = explore::unseen(&self.ledger);
         if focused > 0.5 {
             let finished = self.regions.as_ref().is_none_or(|regions| regions.exhausted);
             let arrived =
@@ -30,7 +31,7 @@ impl Estimator<'_> {
             let unsettled = adaptive > 0.5 && !arrived && estimate.deviation > HARMLESS * estimate.loss;
             let doubtful = failures < FEWEST_FAILURES || unsettled || self.prober.scattered;
             let everywhere = binomial_interval(0, self.ledger.sum(|part| part.everywhere) as u64).1;
-            let unseen = if doubtful { everywhere } else { explore::unseen(&self.ledger) };
+            let unseen = if doubtful { everywhere } else { unexplored };
             let unmet = explore::unmet(&self.ledger, self.guide.as_deref(), self.regions.as_ref(), estimate.loss);
             estimate.loss_high = (estimate.loss_high + unmet * estimate.loss).max(estimate.loss + unseen).min(1.0);
             estimate.low = 1.0 - estimate.loss_high;
@@ -40,8 +41,8 @@ impl Estimator<'_> {
         // With no failure and no slope, only wide samples can show that a loss is not merely rare.
         let sought =
             self.aim == Aim::WorstPoints || self.guide.as_ref().is_some_and(|guide| guide.model.subjects.is_empty());
-        let unexplored = sought && self.sizes().0 > 0 && explore::unseen(&self.ledger) > DEEPEST;
-        let vague = if seen { !counted && estimate.loss_high > VAGUE * estimate.loss_low } else { unexplored };
+        let overlooked = sought && self.sizes().0 > 0 && unexplored > DEEPEST;
+        let vague = if seen { !counted && estimate.loss_high > VAGUE * estimate.loss_low } else { overlooked };
         estimate.caveat = hookup::fault(self.evaluator.context, self.evaluator.space.design)
             .or((self.prober.scattered && !counted).then_some(Caveat::Inaccurate))
             .or((vague && wanted.is_none()).then_some(Caveat::BudgetSpent));

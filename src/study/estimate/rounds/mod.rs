@@ -17,7 +17,7 @@ use super::worst_points::Regions;
 use super::{COMMON, explore, schedule};
 use crate::design::Design;
 use crate::numeric::normal;
-use crate::sampling::Stream;
+use crate::sampling::{Sobol, Stream};
 use crate::study::engine::{Estimate, StudyContext};
 use crate::study::evaluate::scores::{ScoreEvaluator, Trial};
 use crate::surrogate::{Chooser, Region, quadratic_terms};
@@ -25,6 +25,8 @@ use crate::{Caveat, Result};
 
 /// The fewest simulations that a model is fitted to, and the fewest in a round.
 const FEWEST: usize = 12;
+/// With fewer, focused batches meet too few failures to show their own variance, and bound a loss worse than plain ones.
+const LEAST_TO_FOCUS: usize = 3 * FEWEST;
 /// The loss that is sought while nothing points to any.
 const DEEPEST: f64 = 5e-9;
 /// A forecast counts for at most this many times the high end of the interval.
@@ -33,6 +35,7 @@ const OVERRULED: f64 = 5.0;
 const FEW_FAILURES: f64 = 8.0;
 /// Beyond this distance the square of a probability underflows, so no failure there is sampled.
 const FARTHEST: f64 = 25.0;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Aim {
     Loss,
@@ -48,6 +51,7 @@ pub(super) fn least_for_searches(dimension: usize) -> usize {
 pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget: usize, aim: Aim) -> Result<Estimate> {
     schedule::check_memory(Region::POINTS, design.parameters())?;
     let (region, stream) = (Region::around(design), Stream::new(context.next_seed()));
+    let plain = Sobol::new(context.next_seed());
     let support = region.support(&context.known().observations()) as usize;
     let width = context.options.estimate.interval_width;
     let evaluator = ScoreEvaluator::new(context, design, budget);
@@ -57,13 +61,14 @@ pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget
         budget,
         horizon: width.map_or(budget, schedule::enough_for).min(budget),
         // Sampling alone narrows the interval to about 4 / budget.
-        unfocused: width.is_some_and(|width| width * budget as f64 > 8.0),
+        unfocused: budget < LEAST_TO_FOCUS || width.is_some_and(|width| width * budget as f64 > 8.0),
         may_search: dimension > 0 && budget >= least_for_searches(dimension),
         estimate: Estimate::from_loss(0.0, 0.0, 1.0, vec![0.0; evaluator.nearest.len()]),
         evaluator,
         region,
         support,
         stream,
+        plain,
         chooser: Chooser::default(),
         guide: None,
         fitted: 0,
@@ -84,7 +89,7 @@ struct Estimator<'a> {
     budget: usize,
     /// The simulations that it expects to use.
     horizon: usize,
-    /// Whether the caller wants an interval so wide that there is no call to narrow the sampling.
+    /// Whether the budget is so small, or the wanted interval so wide, that narrowing the sampling cannot pay.
     unfocused: bool,
     /// Whether searches for worst-case points are affordable, and yet to be made.
     may_search: bool,
@@ -93,6 +98,8 @@ struct Estimator<'a> {
     region: Region,
     support: usize,
     stream: Stream,
+    /// The sequence of the plain samples.
+    plain: Sobol,
     chooser: Chooser,
     /// The latest model, and the number of simulations that were known then.
     guide: Option<Arc<ScoreModel<'a>>>,
@@ -281,13 +288,22 @@ impl<'a> Estimator<'a> {
         Ok(())
     }
 
+    /// Plain batches go on along one sequence, so that each fills the gaps of the last, where an island could hide.
+    fn direct(&mut self, spreads: &[f64], count: usize) -> Draw<'a> {
+        let (sobol, first) = if spreads.is_empty() {
+            (self.plain, self.ledger.plain().0)
+        } else {
+            (Sobol::new(self.evaluator.context.next_seed()), 0)
+        };
+        Draw::direct(spreads, sobol, first..first + count, self.sizes())
+    }
+
     /// Simulates `count` draws with these spreads, in as few rounds as can be held.
     async fn sample(&mut self, spreads: &[f64], mut count: usize) -> Result<()> {
         loop {
             let batch = count.min(self.largest_batch());
             self.check_memory(batch)?;
-            let draws =
-                (batch > 0).then(|| Draw::direct(spreads, batch, self.sizes(), self.evaluator.context.next_seed()));
+            let draws = (batch > 0).then(|| self.direct(spreads, batch));
             self.simulate(draws.into_iter().collect()).await?;
             count -= batch;
             if count == 0 {

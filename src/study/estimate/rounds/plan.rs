@@ -80,7 +80,7 @@ impl<'a> Estimator<'a> {
         for (spreads, count) in
             [(&[spread][..], wide), (&[], rest - adaptive - guided)].into_iter().filter(|draw| draw.1 > 0)
         {
-            draws.push(Draw::direct(spreads, count, sizes, self.evaluator.context.next_seed()));
+            draws.push(self.direct(spreads, count));
         }
         if let Some(mixture) = self.adaptive.as_ref().filter(|_| adaptive > 0) {
             let nearest = self.evaluator.nearest_failure();

@@ -96,7 +96,7 @@ impl VertexEvaluator {
         let windows = sides.iter().map(|side| specs.upper()[side.response] - specs.lower()[side.response]).collect();
         let (design, all) = (&context.design, 0..context.design.parameters());
         let tuned: Vec<usize> = all.clone().filter(|&i| design.tuning_range(i) > 0.0).collect();
-        let moves = |i: usize| design.width(i) > 0.0 || design.bounds(i).0 < design.bounds(i).1;
+        let moves = |i: usize| design.width(i) > 0.0 || design.is_free(i);
         let varied = all.filter(|i| moves(*i) || tuned.contains(i)).collect();
         let (scales, noise) = (vec![1.0; sides.len()], vec![0.0; sides.len()]);
         let steps = vec![SHORT_STEP; design.parameters()];

@@ -20,6 +20,7 @@ use super::step::{self, OddsModel, Remembered, StepRegion};
 use crate::design::Design;
 use crate::numeric::logistic;
 use crate::study::engine::StudyContext;
+use crate::study::estimate::evened;
 use crate::surrogate::{PolynomialModel, quadratic_terms};
 use crate::{Caveat, Result};
 use limits::MoveLimits;
@@ -147,7 +148,7 @@ pub(super) async fn run(
         }
         let (share, least) = if step.from < FAR { (3 * ROUNDS, k + 2) } else { (ROUNDS, k / 2 + 2) };
         batch = (usable / share).min((terms + 4 * k + 10) << calm.min(ROUNDS)).max(least);
-        batch = if 2 * left < 3 * batch { left } else { batch };
+        batch = evened(batch, left);
         last = Some(step);
     }
     Ok(End { value: last.map(|last| last.value), caveat: Some(Caveat::Stalled), peaked: false, climbed: true })

@@ -6,6 +6,7 @@ use super::pool::Pool;
 use crate::Result;
 use crate::design::Design;
 use crate::numeric::bfgs::Effort;
+use crate::numeric::parallel;
 use crate::sampling::Sobol;
 use crate::study::search::space::{Axis, Kind, Space, with_tolerances};
 use crate::study::search::step::OddsModel;
@@ -17,6 +18,8 @@ const INFLATED_LOSS: f64 = 1e-2;
 const MOST_INFLATION: f64 = 8.0;
 /// The fewest outcomes that a yield or a margin's spread is taken over.
 const FEWEST_OUTCOMES: usize = 256;
+/// The nominal nanoseconds to draw one value of an outcome.
+const DRAWING: f64 = 10.0;
 /// A margin that varies among outcomes by under this share of what it does over the region is a wall, as that of an
 /// area is, and has the next share as its blur.
 const WALL_SPREAD: f64 = 0.1;
@@ -88,7 +91,9 @@ impl YieldModel {
     ) -> Self {
         let (k, wanted) = (design.parameters(), 4 * detail.failures * axes.len().max(10) / 10);
         let mut mu = vec![0.0; k * wanted.min((detail.work / surrogate.cost()) as usize).max(FEWEST_OUTCOMES)];
-        Sobol::new(seed).fill_mu(design, 0, &mut mu);
+        let threads = parallel::worthwhile(surrogate.threads(), DRAWING * mu.len() as f64);
+        let blocks = mu.chunks_mut(k * FEWEST_OUTCOMES).enumerate();
+        parallel::map(threads, blocks, |(at, mu)| Sobol::new(seed).fill_mu(design, at * FEWEST_OUTCOMES, mu));
         let spreads = spreads(&surrogate, design);
         let mut model = Self::new(surrogate, detail, mu, &spreads, detail.blurs[0]);
         let alike = axes.iter().all(|axis| axis.kind != Kind::Tolerance && Shifts::suit(design, axis.parameter));

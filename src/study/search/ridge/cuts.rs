@@ -9,8 +9,8 @@ use nalgebra::{DMatrix, DVector};
 use super::differences::Site;
 use crate::numeric::blend::{Blend, Ramp};
 use crate::numeric::matrix::column;
-use crate::numeric::product::product;
-use crate::numeric::{dot, log_logistic, logistic, moved};
+use crate::numeric::product::{MULTIPLY_ADD, product};
+use crate::numeric::{dot, log_logistic, logistic, moved, parallel};
 use crate::study::search::space::{Kind, Space};
 use crate::study::search::step::OddsModel;
 use crate::surrogate::LOGIT_PER_SCORE;
@@ -22,6 +22,8 @@ const FARTHEST_OUTCOME: f64 = 6.0;
 const IDLE: f64 = 30.0;
 /// A cut binds if it has this share of the greatest pull on the yield.
 const BINDING: f64 = 0.02;
+/// The outcomes that are judged at once: few enough for their margins to stay in the cache.
+const BLOCK: usize = 128;
 /// A limit this many spreads away plays no part for now.
 pub(super) const REMOTE: f64 = 10.0;
 
@@ -62,13 +64,16 @@ pub(super) struct CutModel {
     pub(super) blurs: Vec<f64>,
     /// A row of e for each outcome.
     offsets: DMatrix<f64>,
+    /// The same in blocks of rows, for so many threads to share.
+    blocks: Vec<DMatrix<f64>>,
+    threads: usize,
     /// How each parameter's part of e changes with a step: (axis, parameter, power of e-folds).
     widths: Vec<(usize, usize, f64)>,
 }
 
 impl CutModel {
     /// With no cuts yet, over the outcomes at these rows of `mu`.
-    pub(super) fn new(space: &Space, site: Site, mu: &[f64]) -> Self {
+    pub(super) fn new(space: &Space, site: Site, mu: &[f64], threads: usize) -> Self {
         let (design, k) = (&site.design, site.design.parameters());
         let offsets =
             DMatrix::from_fn(mu.len() / k, k, |row, i| design.value(i, mu[row * k + i]) - design.nominal()[i]);
@@ -80,7 +85,9 @@ impl CutModel {
             let i = axis.parameter;
             widths.extend((!design.is_relative(i) && widths.iter().any(|width| width.1 == i)).then_some((a, i, -1.0)));
         }
-        Self { site, cuts: Vec::new(), blurs: Vec::new(), offsets, widths }
+        let block = |first: usize| offsets.rows(first, BLOCK.min(offsets.nrows() - first)).into_owned();
+        let blocks = (0..offsets.nrows()).step_by(BLOCK).map(block).collect();
+        Self { site, cuts: Vec::new(), blurs: Vec::new(), offsets, blocks, threads, widths }
     }
 
     /// `slopes·e` at each outcome.
@@ -144,18 +151,22 @@ impl CutModel {
         if live.is_empty() {
             return (IDLE, pulls);
         }
-        let deviations = product(&self.offsets, &DMatrix::from_vec(self.offsets.ncols(), live.len(), slopes));
-        let ramps = live.iter().enumerate().map(|(column, &(_, level, gain))| Ramp { column, gain, level: -level });
-        let (odds, slopes) = Blend::total(&[Blend::new(&deviations, &ramps.collect::<Vec<_>>(), 0, None, true)]);
-        for slope in slopes {
-            let (c, _, gain) = live[slope.limit];
-            pulls[c].rows.push((slope.row, gain * slope.value));
+        let slopes = DMatrix::from_vec(self.offsets.ncols(), live.len(), slopes);
+        let ramp = |(column, &(_, level, gain)): (usize, &(usize, f64, f64))| Ramp { column, gain, level: -level };
+        let ramps: Vec<Ramp> = live.iter().enumerate().map(ramp).collect();
+        let work = (self.offsets.nrows() * live.len()) as f64 * (1.0 + MULTIPLY_ADD * slopes.nrows() as f64);
+        let blend = |(at, block)| Blend::new(&product(block, &slopes), &ramps, at * BLOCK, None, true);
+        let blends = parallel::map(parallel::worthwhile(self.threads, work), self.blocks.iter().enumerate(), blend);
+        let (odds, parts) = Blend::total(&blends);
+        for part in parts {
+            let (c, _, gain) = live[part.limit];
+            let (pull, weight) = (&mut pulls[c], gain * part.value);
+            let terms = column(&slopes, part.limit).iter().enumerate().map(|(i, s)| s * self.offsets[(part.row, i)]);
+            pull.rows.push((part.row, weight));
+            pull.weight += weight;
+            pull.deviation += weight * terms.sum::<f64>();
         }
-        for (at, &(c, ..)) in live.iter().enumerate() {
-            let (pull, deviations) = (&mut pulls[c], column(&deviations, at));
-            pull.weight = pull.rows.iter().map(|row| row.1).sum();
-            pull.deviation = pull.rows.iter().map(|&(row, part)| part / pull.weight * deviations[row]).sum();
-        }
+        pulls.iter_mut().filter(|pull| pull.weight > 0.0).for_each(|pull| pull.deviation /= pull.weight);
         (odds, pulls)
     }
 

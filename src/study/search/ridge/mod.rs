@@ -340,7 +340,7 @@ impl Ridge<'_> {
         if last.is_none() {
             self.merit.unit = cost.unit();
         }
-        let model = CutModel::new(self.space, site, &self.outcomes.mu);
+        let model = CutModel::new(self.space, site, &self.outcomes.mu, context.options.threads);
         let mut survey = Survey::new(context, (&self.differencer, &self.outcomes), model, middle, last).await?;
         for check in 0..if self.stage == Stage::Approach { 0 } else { MOST_CHECKS } {
             let settled = self.settle(&survey.model, &cost);

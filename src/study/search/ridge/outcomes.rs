@@ -30,10 +30,9 @@ impl Outcomes {
             Goal::Loss(loss @ ..RESOLVED) => normal::quantile(loss) / normal::quantile(RESOLVED),
             _ => 1.0,
         };
-        let (mut mu, mut scores) = (vec![0.0; rows * k], vec![0.0; k]);
+        let mut mu = vec![0.0; rows * k];
         for (row, mu) in mu.chunks_exact_mut(k).enumerate() {
-            sobol.point(row, &mut scores);
-            scores.iter_mut().for_each(|score| *score = stretch * normal::quantile(*score));
+            let scores: Vec<f64> = sobol.scores(row, 0, k).into_iter().map(|score| stretch * score).collect();
             design.mu_from_normal(&scores, mu);
         }
         let mean = |i: usize, of: &dyn Fn(f64) -> f64| mu[i..].iter().step_by(k).map(|&mu| of(mu) / rows as f64).sum();
