@@ -133,7 +133,7 @@ fn more_regions_than_the_budget_can_find_give_a_caveat() {
 #[test]
 fn both_tasks_give_the_same_caveat_on_pass_or_fail() {
     let problem =
-        loss("pass or fail", 10, tail(5.5), |u| 0.5 - f64::from(u.iter().sum::<f64>() > 5.5 * 10.0_f64.sqrt()));
+        loss("pass or fail", 10, tail(5.5), |u| if u.iter().sum::<f64>() > 5.5 * 10.0_f64.sqrt() { -1.0 } else { 1.0 });
     for budget in [20, 100, 300, 1000] {
         let [default, rare] = [Task::Estimate, Task::RareFailures].map(|task| run(&problem, task, budget, 1));
         let found = default.estimate.unwrap();

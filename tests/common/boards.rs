@@ -3,6 +3,7 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::Complex;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use serde_json::Value;
@@ -104,6 +105,44 @@ fn schmitt([r1, r2, r3, pull_up, saturation, bias]: [f64; 6]) -> Vec<f64> {
     vec![threshold(r3 + pull_up, 5.0), threshold(r3, saturation), 5.0 / (r1 + r2) + 5.0 / pull_up]
 }
 
+/// The frequency of a Wien oscillator, its excess of loop gain, and the load on its amplifier.
+fn wien([r1, r2, c1, c2, feedback, ground, parasitic]: [f64; 7]) -> Vec<f64> {
+    let c = c2 + parasitic;
+    vec![1.0 / (TAU * (r1 * r2 * c1 * c).sqrt()), feedback / ground - (r1 / r2 + c / c1), 2.0 / (r1 + r2)]
+}
+
+/// The output and ripple of a buck converter on 12 V, its filter's corner, and its divider's current.
+fn buck([r1, r2, reference, leak, coil, c, resistance, hertz]: [f64; 8]) -> Vec<f64> {
+    let v = reference + r1 * (reference / r2 + leak);
+    let swing = (12.0 - v) * v / (12.0 * coil * hertz);
+    vec![v, swing * (resistance + 0.125 / (hertz * c)), 1.0 / (TAU * (coil * c).sqrt()), v / (r1 + r2)]
+}
+
+/// The thresholds of a window comparator, the width between them, and its divider's current.
+fn window([r1, r2, r3, supply, offset1, offset2, bias]: [f64; 7]) -> Vec<f64> {
+    let tap = |above: f64, below: f64| (supply + bias * above) * below / (above + below);
+    let (high, low) = (tap(r1, r2 + r3) + offset1, tap(r1 + r2, r3) + offset2);
+    vec![high, low, high - low, supply / (r1 + r2 + r3)]
+}
+
+/// The current, drain voltage, gain and input resistance of a JFET stage on 15 V.
+fn jfet([source, drain, r1, r2, saturation, pinch]: [f64; 6]) -> Vec<f64> {
+    let (drive, k) = (15.0 * r2 / (r1 + r2) + pinch, saturation / (pinch * pinch));
+    let overdrive = 2.0 * drive / (1.0 + (1.0 + 4.0 * k * source * drive).sqrt());
+    let current = (drive - overdrive) / source;
+    vec![current, 15.0 - current * (source + drain), 2.0 * current * drain / overdrive, r1 * r2 / (r1 + r2)]
+}
+
+/// The reflection of a pi network at three frequencies. Each is a complex magnitude, which no few cuts describe.
+fn matching([coil, c1, c2, load, parasitic]: [f64; 5]) -> Vec<f64> {
+    let reflection = |hertz: f64| {
+        let s = Complex::new(0.0, TAU * hertz);
+        let admittance = 50.0 * (s * c1 + (0.3 + s * coil + load / (1.0 + s * load * (c2 + parasitic))).inv());
+        ((1.0 - admittance) / (1.0 + admittance)).norm_sqr().sqrt()
+    };
+    [13.3e6, 13.56e6, 13.8e6].map(reflection).to_vec()
+}
+
 macro_rules! circuits {
     ($($name:ident),+) => {
         pub const NAMES: &[&str] = &[$(stringify!($name)),+];
@@ -124,7 +163,12 @@ circuits!(
     instrumentation,
     cascade,
     trap,
-    schmitt
+    schmitt,
+    wien,
+    buck,
+    window,
+    jfet,
+    matching
 );
 
 /// Normal with sigma = tolerance / 3, or else uniform.

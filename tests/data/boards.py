@@ -114,6 +114,40 @@ def schmitt(r1, r2, r3, pull_up, saturation, bias_current):
     return [threshold(r3 + pull_up, 5), threshold(r3, saturation), 5 / (r1 + r2) + 5 / pull_up]
 
 
+def wien(r1, r2, c1, c2, feedback, ground, parasitic):
+    c = c2 + parasitic
+    return [1 / (TAU * np.sqrt(r1 * r2 * c1 * c)), feedback / ground - r1 / r2 - c / c1, 2 / (r1 + r2)]
+
+
+def buck(r1, r2, reference, leak, coil, c, resistance, hertz):
+    v = reference * (1 + r1 / r2) + leak * r1
+    ripple = v * (1 - v / 12) / (coil * hertz) * (resistance + 1 / (8 * hertz * c))
+    return [v, ripple, 1 / (TAU * np.sqrt(coil * c)), v / (r1 + r2)]
+
+
+def window(r1, r2, r3, supply, offset1, offset2, bias_current):
+    total = r1 + r2 + r3
+    high = (supply + bias_current * r1) * (r2 + r3) / total + offset1
+    low = (supply + bias_current * (r1 + r2)) * r3 / total + offset2
+    return [high, low, high - low, supply / total]
+
+
+def jfet(source, drain, r1, r2, saturation, pinch):
+    gate, k = 15 * r2 / (r1 + r2), saturation / pinch**2
+    overdrive = (np.sqrt(1 + 4 * k * source * (gate + pinch)) - 1) / (2 * k * source)
+    current = k * overdrive**2
+    return [current, 15 - current * (source + drain), 2 * k * overdrive * drain, r1 * r2 / (r1 + r2)]
+
+
+def matching(coil, c1, c2, load, parasitic):
+    reflections = []
+    for hertz in (13.3e6, 13.56e6, 13.8e6):
+        s = 1j * TAU * hertz
+        z = 1 / (s * c1 + 1 / (0.3 + s * coil + 1 / (1 / load + s * (c2 + parasitic))))
+        reflections.append(abs((z - 50) / (z + 50)))
+    return reflections
+
+
 class Board:
     """A part is [nominal, tolerance, lowest, highest, kind]: `kind` has r for relative, and n for normal."""
 

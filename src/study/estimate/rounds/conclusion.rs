@@ -30,7 +30,9 @@ impl Estimator<'_> {
                 self.adaptive.as_ref().is_some_and(|mixture| mixture.is_settled() && (finished || !mixture.blind));
             let unsettled = adaptive > 0.5 && !arrived && estimate.deviation > HARMLESS * estimate.loss;
             let doubtful = failures < FEWEST_FAILURES || unsettled || self.prober.scattered;
-            let everywhere = binomial_interval(0, self.ledger.sum(|part| part.everywhere) as u64).1;
+            // Failures that strike anywhere are no part of what focused batches measure, even those that were met.
+            let met = if self.prober.scattered { self.ledger.plain().1 } else { 0 };
+            let everywhere = binomial_interval(met as u64, self.ledger.sum(|part| part.everywhere) as u64).1;
             let unseen = if doubtful { everywhere } else { unexplored };
             let unmet = explore::unmet(&self.ledger, self.guide.as_deref(), self.regions.as_ref(), estimate.loss);
             estimate.loss_high = (estimate.loss_high + unmet * estimate.loss).max(estimate.loss + unseen).min(1.0);

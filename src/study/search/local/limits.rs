@@ -12,8 +12,8 @@ use crate::surrogate::Region;
 
 /// The half width of a uniform distribution in standard deviations.
 pub(super) const HALF_WIDTH: f64 = 1.732_050_807_568_877_2;
-/// The growth of a radius that keeps being reached: far from the specs, near them, and once the margin is ample. There
-/// may be no end to the margin that can be had, so then the steps die away.
+/// The growth of a radius that keeps being reached: with far to go, near the best design, and once the margin is ample.
+/// There may be no end to the margin that can be had, so then the steps die away.
 pub(super) const FAR: f64 = 2.0;
 pub(super) const NEAR: f64 = 1.5;
 pub(super) const AMPLE: f64 = 0.6;

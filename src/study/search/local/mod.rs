@@ -117,12 +117,13 @@ pub(super) async fn run(
         if last.is_none() {
             super::begin(context, &rounds.design, step.from);
         }
-        // A fresh model moves by the share of its error that the last batch took away. Small steps that
-        // only go on their way creep along a ridge, which is not for this stage to follow.
+        // A fresh model moves by the share of its error that the last batch took away. Steps that only go on their way
+        // are on a ridge. If they gain much, cuts have failed to follow it, and it takes many long steps on small batches.
         let steady = rounds.limits.turn(space, &rounds.design, &step.design) > STEADY;
+        let travels = steady && step.gain > step.slight && space.is_narrow(design, false);
         let outlook = step.gain * (nearby as f64 / batch.max(1) as f64).min(ROUNDS as f64);
         climbed += if last.is_some() { step.gain / step.slight } else { 0.0 };
-        rounds.take(&step);
+        rounds.take(&step, travels);
         design.clone_from(&rounds.design);
         super::advance(context, goal, design, step.value).await?;
 
@@ -147,8 +148,8 @@ pub(super) async fn run(
             return Ok(End { value: Some(step.value), caveat, peaked, climbed: climbed > CLIMB });
         }
         let (share, least) = if step.from < FAR { (3 * ROUNDS, k + 2) } else { (ROUNDS, k / 2 + 2) };
-        batch = (usable / share).min((terms + 4 * k + 10) << calm.min(ROUNDS)).max(least);
-        batch = evened(batch, left);
+        let most = if travels { terms } else { (terms + 4 * k + 10) << calm.min(ROUNDS) };
+        batch = evened((usable / share).min(most).max(least), left);
         last = Some(step);
     }
     Ok(End { value: last.map(|last| last.value), caveat: Some(Caveat::Stalled), peaked: false, climbed: true })
@@ -278,11 +279,11 @@ impl<'a> Rounds<'a> {
         Ok(step.gain < step.negligible)
     }
 
-    fn take(&mut self, step: &Proposal) {
+    fn take(&mut self, step: &Proposal, travels: bool) {
         if step.flat && step.value < FAR {
             self.limits.widen(self.space, &self.design);
         } else {
-            let pace = match (step.from < FAR, step.model.is_ample()) {
+            let pace = match (step.from < FAR || travels, step.model.is_ample()) {
                 (true, _) => limits::FAR,
                 (_, true) => limits::AMPLE,
                 _ => limits::NEAR,
