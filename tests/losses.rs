@@ -121,13 +121,21 @@ fn more_simulations_narrow_the_interval() {
     assert!(ratios[0] > ratios[1] && ratios[1] > ratios[2] && ratios[2] < 1.2, "{ratios:?}");
 }
 
+fn twenty_regions() -> Loss {
+    loss("twenty regions", 10, 20.0 * tail(6.4), |u| 6.4 - u.iter().fold(0.0, |largest, u| u.abs().max(largest)))
+}
+
 #[test]
 fn more_regions_than_the_budget_can_find_give_a_caveat() {
-    let largest = |u: &[f64]| u.iter().fold(0.0, |largest, u| u.abs().max(largest));
-    let problem = loss("twenty regions", 10, 20.0 * tail(6.4), move |u| 6.4 - largest(u));
-    for record in [200, 1000].map(|budget| record(&problem, budget, 3)) {
+    for record in [200, 1000].map(|budget| record(&twenty_regions(), budget, 3)) {
         assert!(record.ratio > 3.0 && record.coverage == 1.0);
     }
+}
+
+#[test]
+fn regions_that_the_model_knows_and_its_pool_passes_over_still_count() {
+    let record = record(&twenty_regions(), 5000, 2);
+    assert!(record.error < 0.1 && record.coverage == 1.0);
 }
 
 #[test]
@@ -174,7 +182,7 @@ fn wide_problems(seeds: u64) {
     assert!(sparse.variance <= 0.1 && sparse.coverage >= 0.93);
     for (name, budget, within) in [("sparse_rare", 1000, 0.15), ("sparse_huge", 1000, 0.15), ("cells", 2000, 0.2)] {
         let record = record(&named(name), budget, seeds);
-        assert!(record.error <= within && record.coverage >= 0.9, "{name}");
+        assert!(record.error <= within && record.coverage >= 0.9 && record.ratio < 2.0, "{name}");
     }
 }
 

@@ -16,6 +16,8 @@ pub(super) fn unseen_share(simulations: usize) -> f64 {
 pub(super) struct Appraisal {
     pub(super) control: f64,
     pub(super) intensity: f64,
+    /// The intensity of the candidates over which the control was summed, if none of them weighed as much as this would.
+    pub(super) too_few_candidates: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -57,6 +57,8 @@ pub(super) struct Pool<'a> {
     unseen: [f64; 2],
     /// A candidate's probability of being simulated, over its weight and its favour.
     rate: f64,
+    /// The largest product of a candidate's weight and control.
+    heaviest: f64,
 }
 
 /// The model's view of one point.
@@ -92,7 +94,7 @@ impl<'a> Pool<'a> {
         let each = if reach < 1.0 { 1 } else { 2 } * batch;
         let affordable = ((WORK_EACH * each as f64).clamp(WORK.0, WORK.1) / cost) as usize;
         let size = (POOL_RATIO * each).max(LEAST_POOL).min(affordable).max(LEAST_RATIO * batch);
-        let mut pool = Self { guide, reach, mixture, seed, size, unseen: [0.0; 2], rate: 0.0 };
+        let mut pool = Self { guide, reach, mixture, seed, size, unseen: [0.0; 2], rate: 0.0, heaviest: 0.0 };
         let (mut views, mut part) = (Vec::new(), Part::new(batch, responses));
         check::reserve("the chances of failure", &mut views, size)?;
         let piece = |first: usize| pool.survey(first..size.min(first + PIECE), responses);
@@ -111,6 +113,7 @@ impl<'a> Pool<'a> {
         pool.unseen = [unseen / (1.0 - expected_loss).max(unseen), unseen / (expected_loss / reach).max(unseen)];
         let needs: Vec<f64> = views.iter().map(|view| view.weight * pool.favour(view)).collect();
         pool.rate = sampling_rate(&needs, batch);
+        pool.heaviest = views.iter().map(|view| view.weight * control(view.chance)).fold(0.0, f64::max);
 
         // Scrambled Sobol points do better than this, the variance of as many independent ones.
         part.variance = (squares - part.loss * part.loss / size as f64).max(0.0);
@@ -219,7 +222,10 @@ impl<'a> Pool<'a> {
         for points in points.chunks(BLOCK) {
             let points: Vec<Vec<f64>> = points.iter().map(|point| self.guide.space.project(point)).collect();
             self.view(&points, responses, |view, _| {
-                appraisals.push(Appraisal { control: control(view.chance), intensity: self.intensity(&view) });
+                let (control, intensity) = (control(view.chance), self.intensity(&view));
+                let too_few_candidates =
+                    (view.weight * control > self.heaviest).then(|| self.size as f64 / view.weight);
+                appraisals.push(Appraisal { control, intensity, too_few_candidates });
             });
         }
         appraisals

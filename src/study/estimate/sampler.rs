@@ -72,7 +72,10 @@ impl Sampler<'_> {
     pub(super) fn appraise(&self, part: &Part, points: &[&[f64]]) -> Vec<Appraisal> {
         let by = |log_excess: &dyn Fn(&[f64]) -> f64| {
             let intensity = |point: &[f64]| (part.simulations as f64 * log_excess(point).exp()).max(1.0 / HEAVIEST);
-            points.iter().map(|point| Appraisal { control: 0.0, intensity: intensity(point) }).collect()
+            points
+                .iter()
+                .map(|point| Appraisal { control: 0.0, intensity: intensity(point), too_few_candidates: None })
+                .collect()
         };
         match self {
             Self::Plain => by(&|_| 0.0),

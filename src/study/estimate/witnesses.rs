@@ -76,9 +76,12 @@ impl Witnesses {
         // For each witness, the term that it would have in the batch, its error, and the probability that it stands for.
         let mut errors: Vec<(f64, f64, f64)> = Vec::new();
         for witness in self.all.iter().filter(|witness| jurors(witness.batch)) {
-            let Appraisal { control, intensity } = witness.appraisals[batch];
-            let error = f64::from(witness.fails) - control;
-            if error != 0.0 {
+            let Appraisal { control, intensity, too_few_candidates } = witness.appraisals[batch];
+            // A region that the model knows of is lost all the same if the pool's candidates passed over it.
+            let ways = [(intensity, f64::from(witness.fails) - control)]
+                .into_iter()
+                .chain(too_few_candidates.zip(Some(control)));
+            for (intensity, error) in ways.filter(|way| way.1 != 0.0) {
                 let intensities =
                     witness.appraisals.iter().zip(&self.shares).enumerate().filter(|(other, _)| jurors(*other));
                 let total: f64 = intensities.map(|(_, (appraisal, share))| share * appraisal.intensity).sum();

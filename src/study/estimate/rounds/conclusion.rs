@@ -1,6 +1,6 @@
 //! What the rounds so far show: the loss, its interval and its caveat, and at the end the details of each spec.
 
-use super::{Aim, DEEPEST, Estimator, FARTHEST, FEW_FAILURES};
+use super::{Aim, DEEPEST, Estimator, FEW_FAILURES};
 use crate::numeric::normal;
 use crate::sampling::binomial_interval;
 use crate::study::engine::Estimate;
@@ -22,14 +22,18 @@ impl Estimator<'_> {
     /// The ledger's total, with an interval that also allows for the regions that may not have been met, and its caveat.
     pub(super) fn conclude(&self) -> Estimate {
         let Total { mut estimate, focused, adaptive, failures } = self.ledger.total(self.sizes().1);
-        let seen = self.evaluator.nearest_failure() < FARTHEST;
+        let seen = self.has_failed_near();
         let unexplored = explore::unseen(&self.ledger);
         if focused > 0.5 {
             let finished = self.regions.as_ref().is_none_or(|regions| regions.exhausted);
             let arrived =
                 self.adaptive.as_ref().is_some_and(|mixture| mixture.is_settled() && (finished || !mixture.blind));
             let unsettled = adaptive > 0.5 && !arrived && estimate.deviation > HARMLESS * estimate.loss;
-            let doubtful = failures < FEWEST_FAILURES || unsettled || self.prober.scattered;
+            // With no slope to go by and no mixture to check it, a model can settle on failures far beyond the nearest.
+            let unguided = self.adaptive.is_none()
+                && estimate.loss_high > VAGUE * estimate.loss_low
+                && hookup::is_pass_or_fail(self.evaluator.context);
+            let doubtful = failures < FEWEST_FAILURES || unsettled || unguided || self.prober.scattered;
             // Failures that strike anywhere are no part of what focused batches measure, even those that were met.
             let met = if self.prober.scattered { self.ledger.plain().1 } else { 0 };
             let everywhere = binomial_interval(met as u64, self.ledger.sum(|part| part.everywhere) as u64).1;

@@ -140,6 +140,11 @@ impl<'a> Estimator<'a> {
         if self.unfocused { 1.0 } else { (self.loss / COMMON).min(1.0) }
     }
 
+    /// Whether something has failed near enough to be sampled. Many scores alone put every point far from the origin.
+    fn has_failed_near(&self) -> bool {
+        self.evaluator.nearest_failure() < FARTHEST.max((2.0 * self.sizes().0 as f64).sqrt())
+    }
+
     /// The plain samples that a first model needs.
     fn training(&self) -> usize {
         let (k, n) = (self.region.center.len(), self.horizon);
@@ -240,7 +245,7 @@ impl<'a> Estimator<'a> {
         if !self.is_done() || self.aim == Aim::WorstPoints {
             let (guide, allowance) = (self.refit()?, self.budget / SEARCHES);
             let regions = Regions::find(&mut self.evaluator, &guide, &self.explored, allowance).await?;
-            if self.evaluator.nearest_failure() < FARTHEST {
+            if self.has_failed_near() {
                 self.adaptive = Adaptive::new(&regions, &self.explored, self.sizes().0);
                 self.followed.clear();
             }

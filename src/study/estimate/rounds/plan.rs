@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Estimator, FARTHEST, FEWEST};
+use super::{Estimator, FEWEST};
 use crate::Result;
 use crate::numeric::normal;
 use crate::sampling::importance::Mixture;
@@ -52,7 +52,7 @@ impl<'a> Estimator<'a> {
         if rates[1..].iter().all(Option::is_none) {
             shares[0] = least[0];
         }
-        let fruitless = self.evaluator.nearest_failure() > FARTHEST && 3 * self.spent() > self.budget;
+        let fruitless = !self.has_failed_near() && 3 * self.spent() > self.budget;
         if fruitless || self.prober.scattered {
             shares[0] = BOUNDING;
         }
