@@ -579,12 +579,12 @@ typedef int32_t (*yc_funct)(int32_t k, const double *x, int32_t n, double *value
 /**
  * A response was NaN in every simulation.
  */
-#define YC_ALWAYS_NAN 10
+#define YC_ALWAYS_NAN 100
 
 /**
  * No response ever changed, so the parameters may not reach the simulator.
  */
-#define YC_NO_VARIATION 11
+#define YC_NO_VARIATION 101
 
 /**
  * A required pointer is NULL or misaligned.

@@ -119,8 +119,8 @@ module yieldcut
     integer, parameter, public :: YC_NOT_MONOTONIC = 7
     integer, parameter, public :: YC_INTERIOR_WORST_CASE = 8
     integer, parameter, public :: YC_WANTS_COSTS = 9
-    integer, parameter, public :: YC_ALWAYS_NAN = 10
-    integer, parameter, public :: YC_NO_VARIATION = 11
+    integer, parameter, public :: YC_ALWAYS_NAN = 100
+    integer, parameter, public :: YC_NO_VARIATION = 101
     integer, parameter, public :: YC_ERROR_POINTER = -1
     integer, parameter, public :: YC_ERROR_SIZE = -2
     integer, parameter, public :: YC_ERROR_VALUE = -3

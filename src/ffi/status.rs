@@ -28,10 +28,11 @@ pub const YC_NOT_MONOTONIC: yc_status = 7;
 pub const YC_INTERIOR_WORST_CASE: yc_status = 8;
 /// The study wants costs, not simulations; call yc_study_ask_costs.
 pub const YC_WANTS_COSTS: yc_status = 9;
+// An estimate's own caveats are numbered from 100, as its options and results are.
 /// A response was NaN in every simulation.
-pub const YC_ALWAYS_NAN: yc_status = 10;
+pub const YC_ALWAYS_NAN: yc_status = 100;
 /// No response ever changed, so the parameters may not reach the simulator.
-pub const YC_NO_VARIATION: yc_status = 11;
+pub const YC_NO_VARIATION: yc_status = 101;
 /// A required pointer is NULL or misaligned.
 pub const YC_ERROR_POINTER: yc_status = -1;
 /// A count, index, capacity or work array is out of range.

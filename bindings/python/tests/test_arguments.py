@@ -78,5 +78,5 @@ def test_every_export_and_status_is_bound():
     # Python runs the loops of the callback forms itself, and keeps its own copy of a design and of sizes.
     otherwise = {"yc_study_run", "yc_model4", "yc_flopt4", "yc_design_get", "yc_study_design", "yc_study_sizes"}
     assert SIGNATURES.keys() - used == otherwise
-    statuses = {value for value in range(100) if "unknown" not in yc._library.text("yc_status_text", value)}
+    statuses = {value for value in range(1000) if "unknown" not in yc._library.text("yc_status_text", value)}
     assert statuses - set(yc.Status) == {CONSTANTS["YC_WANTS_COSTS"]}
