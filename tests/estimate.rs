@@ -2,11 +2,13 @@
 
 mod common;
 
+use std::f64::consts::LN_2;
 use std::ops::Range;
 use std::sync::LazyLock;
 
 use common::circuits::{KARAFIN_NOMINAL, problem};
 use common::coverage::{Pool, Run};
+use common::plain::{normals, tail};
 use yieldcut::Caveat;
 use yieldcut::design::{Design, Distribution};
 use yieldcut::study::{Estimate, Report, Request, Specs, Study, Task};
@@ -184,6 +186,42 @@ fn the_guided_estimate_beats_monte_carlo() {
 fn the_guided_estimate_beats_monte_carlo_over_200_seeds() {
     for case in circuits(10_000_000) {
         assert_beats_monte_carlo(&case, &case.record(Task::Estimate, 1000, None, 0..200), 0.92);
+    }
+}
+
+fn on_normals(k: usize, specs: (f64, f64), truth: f64, simulate: fn(&[f64], &mut [f64])) -> Case {
+    let (design, specs) = (normals(&vec![0.0; k], &vec![1.0; k]), Specs::new(&[specs.0], &[specs.1]).unwrap());
+    Case { name: "normals", design, specs, simulate, truth }
+}
+
+/// A pool alone would leave errors of 1e-4 to 1e-3.
+#[test]
+fn a_model_that_the_simulations_bear_out_gives_the_yield_to_five_digits() {
+    let sum = |x: &[f64], r: &mut [f64]| r[0] = x.iter().sum();
+    let power = |x: &[f64], r: &mut [f64]| r[0] = (0.1 * x.iter().sum::<f64>()).exp();
+    // The product of two uniforms on [0, 1] is under c with probability c (1 - ln c).
+    let product = Case::on_cube("product", 2, 2.0, 0.5 * (1.0 + LN_2), |x, r| r[0] = (x[0] + 1.0) * (x[1] + 1.0));
+    let (both_sides, many) = (1.0 - tail(1.0) - tail(2.0), 1.0 - tail(1.5));
+    for case in
+        [product, on_normals(4, (-2.0, 4.0), both_sides, sum), on_normals(25, (0.0, 0.75f64.exp()), many, power)]
+    {
+        let report = case.report(Task::Estimate, 200, None, 0);
+        let estimate = report.estimate.unwrap();
+        assert!((estimate.value - case.truth).abs() < 2e-5 && case.covered_by(&estimate), "{estimate:?}");
+        assert_eq!((estimate.spec_losses[0], report.history.last().unwrap().value), (estimate.loss, estimate.value));
+    }
+}
+
+#[test]
+fn narrow_windows_and_point_masses_are_not_smoothed_away() {
+    let sum = |x: &[f64], r: &mut [f64]| r[0] = x.iter().sum();
+    let window = on_normals(4, (0.1, 0.3), tail(0.05) - tail(0.15), sum);
+    // Nine of the 256 ways have at most one of the eight terms at its low end.
+    let mut masses = Case::on_cube("masses", 8, 4.2, 247.0 / 256.0, sum);
+    (0..8).for_each(|i| masses.design.set_distribution(i, Distribution::two_point()).unwrap());
+    for case in [window, masses] {
+        let record = case.record(Task::Estimate, 200, None, 0..6);
+        assert!(record.squared_error < 0.01 && record.coverage == 1.0, "{}", case.name);
     }
 }
 

@@ -273,7 +273,15 @@ impl MarginModel for ChosenModel {
     }
 
     fn margins(&self, points: &[f64]) -> Vec<f64> {
-        self.margins_and_errors(points).0
+        let (rows, limits) = (points.len() / self.dimension(), self.polynomial.limits().len());
+        let by_polynomial = if self.kept.is_empty() { Vec::new() } else { self.polynomial.margins(points) };
+        let by_processes: Vec<_> = self.processes.iter().map(|process| process.margins(points)).collect();
+        let mut margins = Vec::with_capacity(rows * self.subjects.len());
+        for row in 0..rows {
+            margins.extend(self.kept.iter().map(|&limit| by_polynomial[row * limits + limit]));
+            margins.extend(by_processes.iter().map(|margins| margins[row]));
+        }
+        margins
     }
 
     fn margins_and_errors(&self, points: &[f64]) -> (Vec<f64>, Vec<f64>) {

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `rounds` | The estimator: it fits a model, shares a round among the samplers, and repeats |
 //! | `sampler`, `pool`, `adaptive`, `thinned`, `explore` | The ways to draw a batch |
-//! | `forecast`, `chance` | What the model expects |
+//! | `forecast`, `chance`, `lines` | What the model expects |
 //! | `worst_points` | Searches on the simulator for each region's most probable failure |
 //! | `part`, `witnesses`, `ledger` | Each batch's estimate, its weight, and their total |
 //! | `limit` | The inverse: the limit that has a given loss |
@@ -16,6 +16,7 @@ mod forecast;
 mod hookup;
 mod ledger;
 pub(super) mod limit;
+mod lines;
 mod monte_carlo;
 mod part;
 mod pool;
@@ -62,7 +63,7 @@ fn ending(context: &StudyContext, estimate: &Estimate) -> Ending {
 }
 
 pub(super) async fn run(context: &mut StudyContext) -> Ending {
-    let estimate = estimate(context, &context.design.clone(), context.remaining()).await?;
+    let estimate = precise(context, &context.design.clone(), context.remaining()).await?;
     ending(context, &estimate)
 }
 
@@ -86,10 +87,19 @@ pub(super) async fn run_monte_carlo(context: &mut StudyContext) -> Ending {
 /// The best estimate of `design` from all known simulations and at most `budget` new ones, published as it goes.
 /// Every task that changes a design ends with this.
 pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget: usize) -> Result<Estimate> {
+    aimed(context, design, budget, Aim::Check).await
+}
+
+/// The same where its value decides something, which is worth more of the library's own time.
+pub(super) async fn precise(context: &mut StudyContext, design: &Design, budget: usize) -> Result<Estimate> {
+    aimed(context, design, budget, Aim::Loss).await
+}
+
+async fn aimed(context: &mut StudyContext, design: &Design, budget: usize, aim: Aim) -> Result<Estimate> {
     if tuned::applies(design) {
         tuned::estimate(context, design, budget).await
     } else {
-        rounds::estimate(context, design, budget, Aim::Loss).await
+        rounds::estimate(context, design, budget, aim).await
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod conclusion;
 mod plan;
+mod polish;
 
 use std::sync::Arc;
 
@@ -38,7 +39,10 @@ const FARTHEST: f64 = 25.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Aim {
+    /// The loss, as precisely as the simulations allow.
     Loss,
+    /// The loss of a design that is judged by its interval.
+    Check,
     /// Also each spec's worst-case point, however common the loss.
     WorstPoints,
     /// The loss at a trial limit, which is not published.
@@ -51,7 +55,11 @@ pub(super) fn least_for_searches(dimension: usize) -> usize {
 }
 
 pub(super) async fn estimate(context: &mut StudyContext, design: &Design, budget: usize, aim: Aim) -> Result<Estimate> {
-    run(context, design, budget, aim).await?.finish()
+    let mut estimator = run(context, design, budget, aim).await?;
+    if aim != Aim::Check {
+        estimator.polish();
+    }
+    estimator.finish()
 }
 
 /// The estimate at a trial limit, and the rows of its simulations with the probability that each stands for.
