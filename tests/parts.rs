@@ -113,6 +113,107 @@ fn parts_match_exhaustive_search_at_many_yields() {
     }
 }
 
+/// Tight parts whose best continuous designs lie along a ridge, which the series meet well in only a few places.
+struct Ridge {
+    case: Case,
+    /// For each part, the values within its bounds.
+    values: Vec<Vec<f64>>,
+}
+
+/// The grades and prices of a resistor and of a capacitor.
+type Offer = ([f64; 3], [f64; 3]);
+const RESISTOR: Offer = ([0.01, 0.02, 0.05], [4.0, 2.0, 1.0]);
+const CAPACITOR: Offer = ([0.02, 0.05, 0.1], [20.0, 6.0, 3.0]);
+
+impl Ridge {
+    /// Each part is its offer, its series, and its lowest, first and highest value.
+    fn new(
+        parts: &[(Offer, usize, [f64; 3])],
+        specs: [&[f64]; 2],
+        required: f64,
+        simulate: fn(&[f64], &mut [f64]),
+    ) -> Self {
+        let [lowest, first, highest] = [0, 1, 2].map(|at| parts.iter().map(|part| part.2[at]).collect::<Vec<_>>());
+        let mut design = relative(&first, &vec![0.02; parts.len()]);
+        design.set_bounds(&lowest, &highest).unwrap();
+        let mut case = Case::new(design, specs[0], specs[1], simulate);
+        case.options.part_tolerances = parts.iter().flat_map(|part| part.0.0).collect();
+        case.options.part_prices = parts.iter().flat_map(|part| part.0.1).collect();
+        (case.options.series, case.options.min_yield) = (parts.iter().map(|part| part.1).collect(), required);
+        let listed = |&(_, series, [low, _, high]): &(Offer, usize, [f64; 3])| {
+            let all = (-12..7).flat_map(|decade| E24.iter().step_by(24 / series).map(move |x| x * 10f64.powi(decade)));
+            all.filter(|x| (0.999 * low..1.001 * high).contains(x)).collect()
+        };
+        Self { case, values: parts.iter().map(listed).collect() }
+    }
+
+    fn sampled_yield(&self, nominal: &[f64], tolerance: &[f64], samples: usize) -> f64 {
+        let mut points = vec![0.0; samples * nominal.len()];
+        relative(nominal, tolerance).sample(7, 0, &mut points).unwrap();
+        points.chunks(nominal.len()).filter(|x| self.case.margin(x) >= 0.0).count() as f64 / samples as f64
+    }
+
+    /// By trying every choice.
+    fn least_price(&self) -> f64 {
+        fn every<T: Copy>(lists: &[Vec<T>]) -> Vec<Vec<T>> {
+            lists.iter().fold(vec![Vec::new()], |heads, list| {
+                heads.iter().flat_map(|head| list.iter().map(move |&last| [head, &[last][..]].concat())).collect()
+            })
+        }
+        let (options, mut nominals) = (&self.case.options, every(&self.values));
+        nominals.retain(|x| self.case.margin(x) >= 0.0);
+        let offers: Vec<Vec<usize>> = (0..self.values.len()).map(|i| (3 * i..3 * i + 3).collect()).collect();
+        let passes = |grades: &Vec<usize>| {
+            let tolerance: Vec<f64> = grades.iter().map(|&g| options.part_tolerances[g]).collect();
+            let has = |x: &Vec<f64>, n, doubt| self.sampled_yield(x, &tolerance, n) >= options.min_yield - doubt;
+            nominals.iter().any(|x| has(x, 300, 0.06) && has(x, 20_000, 0.0))
+        };
+        let price = |grades: &Vec<usize>| grades.iter().map(|&g| options.part_prices[g]).sum::<f64>();
+        let mut choices = every(&offers);
+        choices.sort_by(|a, b| price(a).total_cmp(&price(b)));
+        price(&choices.into_iter().find(passes).unwrap())
+    }
+
+    fn assert_finds_the_least_price(mut self, seeds: u64) {
+        let least = self.least_price();
+        for seed in 0..seeds {
+            self.case.seed = seed;
+            let report = self.case.run(Task::Parts);
+            let real = self.sampled_yield(report.design.nominal(), report.design.tolerance(), 100_000);
+            println!("{} for {least}, yield {real} in {}, {:?}", price(&report), report.simulations, report.caveat);
+            assert!(price(&report) == least && report.caveat.is_none() && real >= self.case.options.min_yield - 0.002);
+        }
+    }
+}
+
+#[test]
+fn the_cheapest_timer_lies_far_along_a_straight_ridge() {
+    let parts =
+        [(RESISTOR, 12, [2e3, 1e4, 1e5]), (RESISTOR, 12, [5e3, 3e4, 2e5]), (CAPACITOR, 6, [4e-9, 2.2e-8, 1e-7])];
+    let frequency_and_duty = |x: &[f64], r: &mut [f64]| {
+        (r[0], r[1]) = (1.44 / ((x[0] + 2.0 * x[1]) * x[2]), (x[0] + x[1]) / (x[0] + 2.0 * x[1]));
+    };
+    Ridge::new(&parts, [&[960.0, 0.59], &[1090.0, 0.605]], 0.9, frequency_and_duty).assert_finds_the_least_price(1);
+}
+
+#[test]
+fn the_cheapest_pair_in_parallel_lies_far_along_a_curved_ridge() {
+    let parts = [(RESISTOR, 6, [1e3, 5e3, 1e5]); 2];
+    let parallel = |x: &[f64], r: &mut [f64]| r[0] = x[0] * x[1] / (x[0] + x[1]);
+    Ridge::new(&parts, [&[2930.0], &[3080.0]], 0.95, parallel).assert_finds_the_least_price(1);
+}
+
+#[test]
+#[ignore = "long: make acceptance"]
+fn the_cheapest_divider_is_found_on_every_seed() {
+    let parts =
+        [(RESISTOR, 24, [2e4, 47e3, 1e5]), (RESISTOR, 24, [5e3, 15e3, 5e4]), (CAPACITOR, 12, [1e-8, 15e-9, 22e-9])];
+    let level_and_corner = |x: &[f64], r: &mut [f64]| {
+        (r[0], r[1]) = (12.0 * x[1] / (x[0] + x[1]), (x[0] + x[1]) / (std::f64::consts::TAU * x[0] * x[1] * x[2]));
+    };
+    Ridge::new(&parts, [&[2.88, 920.0], &[3.12, 1080.0]], 0.98, level_and_corner).assert_finds_the_least_price(5);
+}
+
 fn karafin(series: usize) -> Case {
     let simulate = |x: &[f64], r: &mut [f64]| karafin_at(x, &[170.0, 240.0, 360.0, 490.0, 700.0, 900.0], r);
     let (lower, upper) = ([35.0, 35.0, -INF, -INF, 35.0, 35.0], [INF, INF, 3.0, 3.0, INF, INF]);

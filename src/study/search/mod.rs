@@ -25,6 +25,7 @@ use crate::{Caveat, Result};
 use goal::Goal;
 use relaxed::Relaxed;
 use ridge::{Bearing, End, Stage};
+pub(super) use ridge::{Outcomes, TangentFinder, Tangents};
 use space::{Limits, Space};
 
 /// The fewest rounds for which differences are worth taking: where the regression could do without them, and where

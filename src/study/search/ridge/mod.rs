@@ -13,6 +13,7 @@ mod level;
 mod margins;
 mod outcomes;
 mod survey;
+mod tangents;
 
 use nalgebra::{DMatrix, DVector};
 
@@ -30,8 +31,9 @@ use correction::correct;
 use cuts::CutModel;
 use differences::{Differencer, Outcome, Site};
 pub(super) use level::{Bearing, level};
-use outcomes::Outcomes;
+pub(crate) use outcomes::Outcomes;
 use survey::Survey;
+pub(crate) use tangents::{TangentFinder, Tangents};
 
 /// The trust radius, in e-folds: the first, the longest, and that at which the search has come to a halt.
 const FIRST_RADIUS: f64 = 0.3;

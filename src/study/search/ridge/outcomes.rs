@@ -13,7 +13,7 @@ const MOST_MARGINS: usize = 1 << 18;
 /// leaves the best nominals and the ratios of the tolerances nearly where they were.
 const RESOLVED: f64 = 0.01;
 
-pub(super) struct Outcomes {
+pub(crate) struct Outcomes {
     /// Rows of k values.
     pub(super) mu: Vec<f64>,
     pub(super) middle: Vec<f64>,
@@ -25,7 +25,7 @@ pub(super) struct Outcomes {
 }
 
 impl Outcomes {
-    pub(super) fn new(design: &Design, responses: usize, goal: Goal, seed: u64) -> Self {
+    pub(crate) fn new(design: &Design, responses: usize, goal: Goal, seed: u64) -> Self {
         let (k, sobol) = (design.parameters(), Sobol::new(seed));
         let rows = (MOST_MARGINS / responses.max(k)).next_power_of_two().clamp(FEWEST_ROWS, MOST_ROWS);
         let stretch = match goal {
@@ -46,7 +46,7 @@ impl Outcomes {
     }
 
     /// Notes how the cuts share the loss. Each tail stretches on its own, so two stand for less than one as large.
-    pub(super) fn share(&mut self, strengths: &[f64]) {
+    pub(crate) fn share(&mut self, strengths: &[f64]) {
         if !strengths.is_empty() {
             self.shares = strengths.iter().map(|strength| strength / strengths.iter().sum::<f64>()).collect();
         }
@@ -58,7 +58,7 @@ impl Outcomes {
     }
 
     /// The goal for these outcomes that stands for `goal`.
-    pub(super) fn goal(&self, goal: Goal) -> Goal {
+    pub(crate) fn goal(&self, goal: Goal) -> Goal {
         /// Each turn cuts the error of the loss about tenfold.
         const TURNS: usize = 4;
         let (Goal::Loss(real), true) = (goal, self.stretch > 1.0) else { return goal };
@@ -76,13 +76,17 @@ impl Outcomes {
         self.deviations[i]
     }
 
-    pub(super) fn row(&self, row: usize) -> &[f64] {
+    pub(crate) fn count(&self) -> usize {
+        self.mu.len() / self.middle.len()
+    }
+
+    pub(crate) fn row(&self, row: usize) -> &[f64] {
         let k = self.middle.len();
         &self.mu[row * k % self.mu.len()..][..k]
     }
 
     /// The mean of some rows, each with a weight.
-    pub(super) fn mean(&self, rows: &[(usize, f64)]) -> Vec<f64> {
+    pub(crate) fn mean(&self, rows: &[(usize, f64)]) -> Vec<f64> {
         let total: f64 = rows.iter().map(|row| row.1).sum();
         let mean = |i: usize| rows.iter().map(|&(row, weight)| weight / total * self.row(row)[i]).sum::<f64>();
         self.supports.iter().enumerate().map(|(i, ends)| mean(i).clamp(ends.0, ends.1)).collect()

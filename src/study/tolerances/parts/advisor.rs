@@ -112,16 +112,19 @@ impl<'a> Advisor<'a> {
     }
 
     /// The first design that falls short on the way to `outer` from the inner one with tighter tolerances. The way is
-    /// walked outward, since far from its simulations a model may pass anything.
+    /// walked outward, since far from its simulations a model may pass anything. It is straight in the coordinates, as
+    /// cuts are, so that the tangent where it ends rules `outer` out.
     fn edge(&self, outer: &Design) -> Result<Option<Design>> {
-        let (inner, k) = (self.inner, outer.parameters());
+        let (inner, parts, k) = (self.inner, &self.catalogue.parts, outer.parameters());
         let spans = self.space.spans(inner);
-        let stride = |i: usize| 1.5 * spans[i] / (outer.nominal()[i] - inner.nominal()[i]).abs();
+        let ends = |i: usize| [inner, outer].map(|design| parts[i].coordinate(design.nominal()[i]));
+        let stride = |i: usize| (1.5 * spans[i] / parts[i].rate(inner.nominal()[i]) / (ends(i)[1] - ends(i)[0])).abs();
         let mut share = (0..k).map(stride).fold(1.0, f64::min).max(0.01);
         let (mut span, mut edge) = ((0.0, 1.0), None);
         for _ in 0..14 {
             let mix = |a: f64, b: f64| if share == 1.0 { b } else { (a + share * (b - a)).clamp(a.min(b), a.max(b)) };
-            let nominal: Vec<f64> = (0..k).map(|i| mix(inner.nominal()[i], outer.nominal()[i])).collect();
+            let between = |i: usize| parts[i].value(mix(ends(i)[0], ends(i)[1]));
+            let nominal: Vec<f64> = (0..k).map(between).collect();
             let tolerance: Vec<f64> = (0..k).map(|i| mix(0.6 * inner.tolerance()[i], outer.tolerance()[i])).collect();
             let mut design = inner.clone();
             design.set_values(&nominal, &tolerance)?;

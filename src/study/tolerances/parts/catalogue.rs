@@ -194,6 +194,15 @@ impl Catalogue {
         Ok(design)
     }
 
+    /// The designs at `nominal` with every part's first grade, its second and so on, or its last if it has no more.
+    pub(super) fn graded(&self, nominal: &[f64]) -> Result<Vec<Design>> {
+        let graded = |g: usize| {
+            let grades = self.parts.iter().map(|part| g.min(part.grades.len() - 1)).collect();
+            self.design(&Choice { nominal: nominal.to_vec(), grades })
+        };
+        (0..self.parts.iter().map(|part| part.grades.len()).max().unwrap_or(1)).map(graded).collect()
+    }
+
     pub(super) fn design(&self, choice: &Choice) -> Result<Design> {
         let tolerance: Vec<f64> = self.parts.iter().zip(&choice.grades).map(|(p, &g)| p.grades[g].tolerance).collect();
         let mut design = self.anchor.clone();

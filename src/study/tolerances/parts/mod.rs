@@ -7,6 +7,7 @@
 mod advisor;
 mod catalogue;
 mod sampled;
+mod scout;
 mod series;
 mod tree;
 mod vertices;

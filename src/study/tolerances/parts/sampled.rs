@@ -1,12 +1,14 @@
-//! Parts for a yield below 100%. The shared search finds the best continuous design, and a model around it proposes
-//! choices. Each is centered on its free nominals and modelled afresh, and only an estimate on the real simulator
-//! accepts one.
+//! Parts for a yield below 100%. The shared search finds the best continuous design, a model around it proposes
+//! choices nearby, and a scout those further off. Each is centered on its free nominals and modelled afresh, and only an
+//! estimate on the real simulator accepts one.
 
 use super::advisor::Advisor;
 use super::catalogue::{Catalogue, Choice, Grade};
+use super::scout::Scout;
 use crate::design::Design;
 use crate::numeric::log_odds;
 use crate::study::engine::{Ending, StudyContext};
+use crate::study::evaluate::vertices::unless_spent;
 use crate::study::search::goal::Goal;
 use crate::study::search::local::{self, Detail, YieldModel};
 use crate::study::search::space::{self, Limits, Space, with_tolerances};
@@ -17,11 +19,27 @@ use crate::{Caveat, Result};
 
 /// The most choices in a row that may fail on one model, and twice that before any has passed.
 const MOST_MISSES: usize = 6;
-/// How far short in log odds a choice may be and still be tried: on the model around the best choice, on one that
-/// spans the steps of the series, and on the first again.
-const BENEFITS: [f64; 3] = [0.0, 0.2, 0.05];
+/// Who proposes choices, in turn, and how far short in log odds a choice may seem and still be tried.
+const STAGES: [(Proposer, f64); 5] = [
+    (Proposer::Home, 0.0),
+    (Proposer::Across, MOST_BENEFIT),
+    (Proposer::Home, 0.05),
+    (Proposer::Scout, 0.0),
+    (Proposer::Scout, MOST_BENEFIT),
+];
+const MOST_BENEFIT: f64 = 0.2;
 /// The same on the choice's own model.
 const OWN_BENEFIT: f64 = 0.025;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Proposer {
+    /// The model around the best choice.
+    Home,
+    /// One that spans the steps of the series.
+    Across,
+    /// Tangents, for choices beyond that span.
+    Scout,
+}
 
 pub(super) async fn run(
     context: &mut StudyContext,
@@ -81,15 +99,34 @@ impl Trials<'_> {
         local::train(context, space, wider, (2 * self.batch).min(context.remaining() / 4), None).await?;
         let mut inner = catalogue.anchor.clone();
         let mut home = local::model_near(context, space, &inner, allowed, Detail::FAIR)?;
-        let (mut caveat, mut stage, mut misses) = (Some(Caveat::BudgetSpent), 0, 0);
-        while stage < BENEFITS.len() && context.remaining() >= (self.batch + 2 * self.size).max(1) {
+        let needed = (self.batch + 2 * self.size).max(1);
+        let mut scout = Scout::new(catalogue, space, log_odds(allowed) - MOST_BENEFIT, (needed, context.next_seed()));
+        let (mut caveat, mut stage, mut misses) = (None, 0, 0);
+        while let Some(&(proposer, benefit)) = STAGES.get(stage) {
+            let odds = log_odds(allowed) - benefit;
             let ceiling = self.best.as_ref().map_or(f64::INFINITY, |best| catalogue.price(&best.grades));
-            let across = (stage == 1)
+            if context.remaining() < needed {
+                return Ok(Some(Caveat::BudgetSpent));
+            }
+            let across = (proposer == Proposer::Across)
                 .then(|| local::model_across(context, space, wider, &inner, allowed, Detail::FAIR))
                 .transpose()?;
-            let model = across.as_ref().unwrap_or(&home);
-            let mut advisor = Advisor::new(catalogue, space, model, &inner, log_odds(allowed) - BENEFITS[stage]);
-            let (found, whole) = advisor.cheapest(ceiling, &self.tried, self.best.as_ref())?;
+            let model = (proposer != Proposer::Scout).then(|| across.as_ref().unwrap_or(&home));
+            let (found, whole) = if let Some(model) = model {
+                let mut advisor = Advisor::new(catalogue, space, model, &inner, odds);
+                advisor.cheapest(ceiling, &self.tried, self.best.as_ref())?
+            } else {
+                let strays = |(i, x): (usize, &f64)| {
+                    !catalogue.parts[i].nominals.is_empty() && (x - wider.nominal()[i]).abs() > wider.width(i)
+                };
+                let wanted =
+                    |choice: &Choice| choice.nominal.iter().enumerate().any(strays) && !self.tried.contains(choice);
+                let known = self.best.clone().unwrap_or(catalogue.safest());
+                let Some(found) = unless_spent(scout.cheapest(context, (ceiling, odds), &known, wanted).await)? else {
+                    return Ok(Some(Caveat::BudgetSpent));
+                };
+                (found, true)
+            };
             let Some(choice) = found.filter(|_| misses < MOST_MISSES * if self.best.is_some() { 1 } else { 2 }) else {
                 if stage == 0 {
                     caveat = (!whole || misses >= MOST_MISSES).then_some(Caveat::Stalled);
@@ -100,7 +137,7 @@ impl Trials<'_> {
             misses += 1;
             if let Some(design) = self.examine(context, choice, model).await? {
                 (home, inner) = (local::model_near(context, space, &design, allowed, Detail::FAIR)?, design);
-                (caveat, stage, misses) = (Some(Caveat::BudgetSpent), 0, 0);
+                (stage, misses) = (0, 0);
             }
         }
         Ok(caveat)
@@ -111,7 +148,7 @@ impl Trials<'_> {
         &mut self,
         context: &mut StudyContext,
         mut choice: Choice,
-        model: &YieldModel,
+        model: Option<&YieldModel>,
     ) -> Result<Option<Design>> {
         let catalogue = self.catalogue;
         self.tried.push(choice.clone());
@@ -123,13 +160,13 @@ impl Trials<'_> {
             choice.nominal = centered.design.nominal().to_vec();
         }
         let design = catalogue.design(&choice)?;
-        local::train(context, self.space, &design, self.batch, Some(model)).await?;
+        local::train(context, self.space, &design, self.batch, model).await?;
         let own = local::model_near(context, self.space, &design, self.allowed, Detail::FINE)?;
         if own.sharp(&design) < log_odds(self.allowed) - OWN_BENEFIT {
             return Ok(None);
         }
         super::publish(context, catalogue, &choice)?;
-        if estimate::estimate(context, &design, self.size).await?.loss > self.allowed {
+        if estimate::precise(context, &design, self.size).await?.loss > self.allowed {
             return super::publish(context, catalogue, self.best.as_ref().unwrap_or(&catalogue.safest()))
                 .map(|()| None);
         }

@@ -192,16 +192,17 @@ impl<'a> Tree<'a> {
     }
 
     /// How far a cut is eased when part `i` has coordinate `y`, which is convex in `y`. It covers a margin that is
-    /// linear in the value where the cut is linear in its logarithm, or the reverse, and somewhat more.
+    /// linear in the value or its reciprocal where the cut is linear in its logarithm, or the reverse, and somewhat more.
     fn ease(&self, cut: &Cut, i: usize, y: f64) -> f64 {
         let (part, distance) = (&self.catalogue.parts[i], y - cut.touch[i]);
         if !self.lenient || part.nominals.is_empty() {
             return 0.0;
         }
-        let other = match (part.is_logarithmic(), cut.slope[i] > 0.0) {
-            (true, true) => distance.exp_m1() - distance + cut.swing[i] * distance.exp_m1().max(-distance),
-            (true, false) => 0.0,
-            (false, _) => 0.5 * distance * distance,
+        let uphill = distance * cut.slope[i].signum();
+        let other = if part.is_logarithmic() {
+            uphill.exp_m1() - uphill + cut.swing[i] * uphill.exp_m1().max(-uphill)
+        } else {
+            0.5 * distance * distance
         };
         cut.slope[i].abs() * (other + 0.15 * distance * distance)
     }

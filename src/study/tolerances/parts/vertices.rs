@@ -171,12 +171,7 @@ impl PartSearch<'_> {
         let mut sides: Vec<usize> =
             (0..scales.len()).filter(|&s| (f64::MIN..most * scales[s]).contains(&corner.margins[s])).collect();
         sides.sort_by(|&a, &b| (corner.margins[a] / scales[a]).total_cmp(&(corner.margins[b] / scales[b])));
-        let graded = |g: usize| {
-            let grades = parts.iter().map(|part| g.min(part.grades.len() - 1)).collect();
-            self.catalogue.design(&Choice { nominal: anchor.nominal().to_vec(), grades })
-        };
-        let most_grades = parts.iter().map(|part| part.grades.len()).max().unwrap_or(1);
-        let graded: Vec<Design> = (0..most_grades).map(graded).collect::<Result<_>>()?;
+        let graded = self.catalogue.graded(anchor.nominal())?;
         for side in sides.into_iter().take(MOST_CUTS) {
             let change = |i: usize, distance: f64| corner.slopes.change(side, i, distance);
             let scale: f64 =
