@@ -21,7 +21,7 @@ const BLOCK: usize = 32;
 /// The most nodes in a line that is kept.
 pub(super) const KEPT_NODES: usize = 2048;
 /// So many terms of cells find their part of the gradient in the same pass as their transform, and keep it on the stack.
-/// Blocks are then half as long, to make room. Further terms take a second pass.
+/// More than half as many make room by halving the blocks. Further terms take a second pass.
 const KEPT_RATIOS: usize = 12;
 /// The tilt leaves nothing of a cell past this, in units of `1 / c`. Cutting it there keeps its phases small.
 const FAR: f64 = 40.0;
@@ -30,8 +30,12 @@ const NARROW: f64 = 2e-3;
 
 /// Answers a query, and adds each term's part to `moments` unless that is empty.
 pub(super) fn invert(arch: Arch, terms: &[Term], plan: &Plan, query: &Query, moments: &mut [f64]) -> Part {
-    let sums = if moments.is_empty() || !terms.iter().any(|term| matches!(term.form, Form::Cells(_))) {
+    let cells = terms.iter().filter(|term| matches!(term.form, Form::Cells(_)));
+    let ratios = if moments.is_empty() { 0 } else { cells.count() };
+    let sums = if ratios == 0 {
         arch.dispatch(Inversion::<BLOCK, 0> { terms, plan, query, moments, kept: None })
+    } else if ratios <= KEPT_RATIOS / 2 {
+        arch.dispatch(Inversion::<BLOCK, { KEPT_RATIOS / 2 }> { terms, plan, query, moments, kept: None })
     } else {
         arch.dispatch(Inversion::<{ BLOCK / 2 }, KEPT_RATIOS> { terms, plan, query, moments, kept: None })
     };
