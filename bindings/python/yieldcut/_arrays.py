@@ -20,8 +20,10 @@ _TAKES_RAGGED_LISTS = np.lib.NumpyVersion(np.__version__) < "1.24.0"
 
 def real(name: str, value: Any) -> Array:
     """A contiguous copy, of any shape. A masked entry becomes NaN."""
-    if type(value) is float or (type(value) is np.ndarray and value.dtype is _DOUBLE):
-        return np.array(value, order="C")
+    if type(value) is np.ndarray and value.dtype is _DOUBLE:
+        return value.copy()
+    if type(value) is float:
+        return np.array(value)
     try:
         if _TAKES_RAGGED_LISTS and _is_ragged(value):
             raise ValueError("its rows differ in length")
@@ -96,7 +98,7 @@ def integers(name: str, value: Any, length: int | None = None) -> NDArray[np.int
 
 
 def frozen(array: Array) -> Array:
-    array.setflags(write=False)
+    array.setflags(False)
     return array
 
 

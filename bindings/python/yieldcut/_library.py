@@ -26,10 +26,12 @@ _TYPES: dict[str, Any] = {
     "uint64_t": ctypes.c_uint64,
 }
 _RANGES = {"int32_t": range(-(2**31), 2**31), "int64_t": range(-(2**63), 2**63), "uint64_t": range(2**64)}
+_ndarray = np.ndarray
 _view: Callable[[Any], Any] = (ctypes.c_char * 0).from_buffer
 
 
-def _load() -> dict[str, tuple[Any, list[list[str]]]]:
+def _load() -> dict[str, tuple[Any, list[int], list[tuple[int, str, str]]]]:
+    """Each export, the places of its pointers, and the place, name and type of each of its numbers."""
     path = next(_HERE.glob("libyieldcut.*"), None)
     if path is None:
         raise ImportError(f"{_HERE} holds no libyieldcut; install the package with pip, which builds it")
@@ -40,11 +42,14 @@ def _load() -> dict[str, tuple[Any, list[list[str]]]]:
         function = getattr(library, name)
         function.restype = _TYPES[returns]
         function.argtypes = [_TYPES.get(kind, ctypes.c_void_p) for _, kind in parameters]
-        functions[name] = function, parameters
+        pointers = [at for at, (_, kind) in enumerate(parameters) if kind == "*"]
+        numbers = [(at, parameter, sys.intern(kind)) for at, (parameter, kind) in enumerate(parameters) if kind != "*"]
+        functions[name] = function, pointers, numbers
     return functions
 
 
 _FUNCTIONS = _load()
+_FREES = {name.replace("_free", "_new"): entry[0] for name, entry in _FUNCTIONS.items() if name.endswith("_free")}
 _INTERRUPTS = Interrupts(_FUNCTIONS["yc_set_interrupt"][0])
 
 
@@ -124,20 +129,21 @@ def call(name: str, *arguments: Any, rename: Callable[[str], str] | None = None)
 
     A negative status raises, with its text passed through `rename`, by default that of the handle given.
     """
-    function, parameters = _FUNCTIONS[name]
+    function, pointers, numbers = _FUNCTIONS[name]
     _INTERRUPTS.watch()
-    # A kernel can take less time than this loop, so the usual arguments pass through it without a call.
-    values = []
-    for (parameter, kind), value in zip(parameters, arguments, strict=True):
-        if kind != "*":
-            if not (type(value) is float if kind == "double" else type(value) is int and 0 <= value < 2**31):
-                value = _number(parameter, kind, value)
-        elif isinstance(value, np.ndarray):
+    # A kernel can take less time than these loops, so the usual arguments pass through them without a call.
+    values = [*arguments]
+    for at in pointers:
+        value = values[at]
+        if type(value) is Handle:
+            values[at] = value.pointer
+        elif isinstance(value, _ndarray):
             # Either is several times as quick as `value.ctypes`.
-            value = _view(value) if value.flags.writeable else value.tobytes()
-        elif isinstance(value, Handle):
-            value = value.pointer
-        values.append(value)
+            values[at] = _view(value) if value.flags.writeable else value.tobytes()
+    for at, parameter, kind in numbers:
+        value = values[at]
+        if not (type(value) is float if kind == "double" else type(value) is int and 0 <= value < 2**31):
+            values[at] = _number(parameter, kind, value)
     status: int = function(*values)
     if status >= 0:
         return status
@@ -196,7 +202,7 @@ class Handle:
 
     def __init__(self, new: str, *arguments: Any, rename: Callable[[str], str] = str) -> None:
         self.pointer, self.rename = ctypes.c_void_p(), rename
-        self._free = _FUNCTIONS[new.replace("_new", "_free")][0]
+        self._free = _FREES[new]
         call(new, *arguments, ctypes.byref(self.pointer), rename=rename)
 
     def free(self) -> None:
