@@ -148,8 +148,8 @@ fn every_interval_holds_the_truth() {
         assert_eq!(held, 1, "{name}");
         runs[0]
     });
-    // The cases whose runs cost least.
-    let cheap = ["parabola", "two of 27", "resonance", "tuned", "divider"].map(case);
+    // The cases whose runs cost least. Only the tuned one has errors anywhere near its interval, so it counts twice.
+    let cheap = ["parabola", "two of 27", "resonance", "tuned", "tuned", "divider"].map(case);
     let pool = Pool::new(first).settled(&cheap, |(problem, truth), seed| {
         Run::of_loss(&problem.run(Task::Estimate, Some(800), seed, |_| {}).estimate.unwrap(), *truth)
     });
