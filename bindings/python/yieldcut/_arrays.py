@@ -98,7 +98,7 @@ def integers(name: str, value: Any, length: int | None = None) -> NDArray[np.int
 
 
 def frozen(array: Array) -> Array:
-    array.setflags(False)
+    array.setflags(write=False)
     return array
 
 
