@@ -38,3 +38,8 @@ impl Draws {
         normal::quantile(self.uniform())
     }
 }
+
+/// Point `n` of the golden ratio's sequence, any stretch of which is spread evenly from 0 to 1.
+pub(crate) fn golden(n: usize) -> f64 {
+    (n as f64 * 0.618_033_988_749_895).fract()
+}

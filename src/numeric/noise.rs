@@ -5,7 +5,7 @@
 //! degree, while noise of deviation σ gives each about σ, so the level at which they stop falling is the noise.
 //! Rounding to a quantum q is noise of q / √12. On a line too short to show that, values tie, and q is their least gap.
 
-use super::dot;
+use super::{dot, golden};
 
 /// Where the values lie, as shares of the line. At even spacing a rounded straight line can come out exactly straight.
 const PLACES: [f64; 8] = [0.0, 0.1307, 0.2939, 0.4142, 0.5878, 0.7183, 0.8413, 1.0];
@@ -68,8 +68,7 @@ impl Gauge {
 
 /// Component `i` of a direction for the line, from 0.5 to 1 in size, along which no usual function is constant.
 pub(crate) fn heading(i: usize) -> f64 {
-    const GOLDEN: f64 = 0.618_033_988_749_895;
-    let size = 1.0 - 0.5 * (i as f64 * GOLDEN).fract();
+    let size = 1.0 - 0.5 * golden(i);
     if i % 3 == 1 { -size } else { size }
 }
 

@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::forecast::ScoreModel;
 use crate::numeric::matrix::column;
-use crate::numeric::{moved, normal, parallel};
+use crate::numeric::{golden, moved, normal, parallel};
 use crate::sampling::Sobol;
 use crate::surrogate::MarginModel;
 
@@ -111,8 +111,7 @@ impl<'a> Lines<'a> {
         let feet: Vec<DVector<f64>> = (first..first + BLOCK).map(foot).collect();
         let at = |line: usize, t: f64| moved(feet[line].as_slice(), t, direction);
         // Nodes at an evenly spread offset meet a stretch shorter than their spacing in proportion to its length.
-        let offset = |line: usize| ((first + line) as f64 * 0.618_033_988_749_895).fract();
-        let node = |line: usize, n: usize| SPACING * (n as f64 + offset(line) - 0.5 * NODES as f64);
+        let node = |line: usize, n: usize| SPACING * (n as f64 + golden(first + line) - 0.5 * NODES as f64);
         let nodes = (0..feet.len()).flat_map(|line| (0..NODES).map(move |n| at(line, node(line, n))));
         let (mut sum, mut brackets) = (0.0, Vec::new());
         for (line, margins) in least_margins(self.guide, &nodes.collect::<Vec<_>>()).chunks(NODES).enumerate() {

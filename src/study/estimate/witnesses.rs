@@ -6,6 +6,7 @@
 
 use super::part::{Appraisal, Part};
 use super::sampler::Sampler;
+use crate::numeric::golden;
 use crate::study::evaluate::scores::Trial;
 
 /// The most simulations of a batch that are kept, and the most scores among them.
@@ -46,7 +47,7 @@ impl Witnesses {
         let (n, dimension) = (trials.len(), trials.first().map_or(0, |trial| trial.scores.len()));
         let (kept, batch) = (n.min(MOST_KEPT).min(MOST_SCORES / dimension.max(1)), self.shares.len());
         // A stride could fall in with the regular order of Sobol points, and the golden ratio does not.
-        let chosen = |at: usize| (at as f64 * 0.618_033_988_749_895).fract() * (n as f64) < kept as f64;
+        let chosen = |at: usize| golden(at) * (n as f64) < kept as f64;
         let trials = trials.into_iter().enumerate().filter(|(at, _)| chosen(*at));
         self.all.extend(trials.map(|(at, Trial { scores, fails, .. })| Witness {
             scores,
